@@ -1,6 +1,7 @@
 """Designs, against R's survey 4.5, against refits, and against their own meaning."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -222,3 +223,27 @@ def test_replicates_need_the_weights_that_they_replicate():
     factors = FAY / PEOPLE.weight.to_numpy()[:, None]
     with pytest.warns(dn.DeconvolutionWarning, match="multiply them by the weights"):
         dn.deconvolve(PEOPLE.x, ERROR, weights=weights, **replicates(factors, SCALE))
+
+
+@pytest.mark.parametrize("kind", [*METHODS, "counts"])
+def test_the_check_of_the_fit_counts_clusters_and_not_their_copied_rows(kind):
+    """Kolmogorov's critical value follows the number of independent rows."""
+    rng = np.random.default_rng(1)
+    x, counts = rng.normal(size=150), rng.poisson(rng.gamma(9, 3, 150))
+
+    def critical_value(rows, **design):
+        with warnings.catch_warnings(action="ignore"):  # copies are not a sound sample
+            if kind == "counts":
+                fit = dn.deconvolve_counts(counts[rows], **design)
+            else:
+                jitter = 1e-6 * rng.normal(
+                    size=rows.size
+                )  # ties would count as rounding
+                fit = dn.deconvolve(x[rows] + jitter, ERROR, method=kind, **design)
+        evidence = fit.check().evidence["fit reproduces the data"]
+        return float(evidence.split()[-1].rstrip("."))
+
+    copies = np.repeat(np.arange(150), 9)
+    once = critical_value(np.arange(150))
+    assert critical_value(copies, clusters=copies) == pytest.approx(once, rel=0.03)
+    assert critical_value(copies) == pytest.approx(once / 3, rel=0.05)

@@ -412,3 +412,15 @@ def test_pandas_and_the_row_by_row_route_agree(read, monkeypatch, seed):
     monkeypatch.setattr(body, "by_pandas", lambda *_: None)
     assert mixed == list(map(outcome, texts))
     assert sum(result.startswith("row,x") for result, _ in mixed) > 5
+
+
+@pytest.mark.parametrize("state", ["hidden", "veryHidden"])
+def test_a_hidden_sheet_is_read_only_when_it_is_named(tmp_path, state):
+    book, path = openpyxl.Workbook(), tmp_path / "data.xlsx"
+    for title, value in ("draft", 1), ("final", 2):
+        sheet = book.create_sheet(title)
+        sheet["A1"], sheet["A2"] = "x", value
+    book["draft"].sheet_state = state
+    book.save(path)
+    assert read_table(path, ["x"], Layout())["x"].tolist() == [2]
+    assert read_table(path, ["x"], Layout(sheet="draft"))["x"].tolist() == [1]

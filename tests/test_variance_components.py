@@ -144,3 +144,41 @@ def test_doubt_between_two_models_adds_by_the_law_of_total_variance():
     )
     within, between = (first_se**2 + second_se**2) / 2, np.var([first, second])
     assert between > 0.1 * within and se**2 == pytest.approx(within + between)
+
+
+@pytest.mark.parametrize("how", [{"bandwidth": 0.1}, {"method": "likelihood"}])
+def test_a_survey_s_shares_and_quantiles_use_student_s_t(how):
+    """The standard error cancels from the ratio of the widths at two levels."""
+    rng = np.random.default_rng(7)
+    x = rng.normal(size=(7, 3000)) + rng.normal(0, 0.1, (7, 1))
+    clusters = np.repeat(np.arange(7), 3000)
+    fit = dn.deconvolve(x.ravel(), dn.Normal(sd=0.05), clusters=clusters, **how)
+    student = stats.t.ppf(0.995, 6) / stats.t.ppf(0.9, 6)  # 2.57; the normal's is 2.01
+    for limits, at in (fit.cdf_interval, 0), (fit.ppf_interval, 0.5):
+        ratio = np.ptp(limits(at, 0.99)) / np.ptp(limits(at, 0.8))
+        assert ratio == pytest.approx(student, rel=0.03)
+    se = stats.sem(np.mean(x <= 0, axis=1))
+    reach = np.ptp(fit.cdf_interval(0)) / 2
+    assert reach == pytest.approx(stats.t.ppf(0.975, 6) * se, rel=0.1)
+
+
+@pytest.mark.usefixtures("without_checks")
+def test_the_upper_limit_for_the_sd_of_skewed_rates_allows_for_unseen_units():
+    """Most samples of 50 lack the high rates that make up much of the variance."""
+    rng, rates, held = np.random.default_rng(8), stats.lognorm(1), []
+    for _ in range(40):
+        counts = rng.poisson(10 * rates.rvs(50, rng))
+        table = dn.deconvolve_counts(counts, exposure=10).summary(quantiles=[])
+        held.append(table.high["sd"] >= rates.std())
+    assert np.mean(held) >= 0.9  # three binomial standard errors below 0.975
+
+
+def test_the_bootstrap_of_weighted_counts_keeps_their_weights():
+    rng = np.random.default_rng(9)
+    counts = rng.poisson(rng.gamma(4, 2, 600))
+    weights = np.where(counts > 10, 4.0, 1.0)
+    result = dn.deconvolve_counts(counts, weights=weights).bootstrap(dn.Fit.mean, 20, 0)
+    mean = np.average(counts, weights=weights)
+    se = np.linalg.norm(weights * (counts - mean)) / weights.sum()
+    assert mean - counts.mean() > 8 * se
+    assert result.bootstrap_distribution.mean() == pytest.approx(mean, abs=se)
