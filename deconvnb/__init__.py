@@ -1,7 +1,13 @@
 """The distribution, moments and quantiles of a quantity measured with error.
 
-The estimators are those of Hall and Lahiri (2008), Annals of Statistics 36, 2110-2134.
-CONTRIBUTING.md has a map of the package.
+To read the source, start with one of the two methods.
+
+- ``_paper`` has the estimators of Hall and Lahiri (2008), Annals of Statistics 36,
+  2110-2134, on one page. ``_kernel`` evaluates that page quickly.
+- ``_likelihood`` is empirical Bayes with model averaging, for all ``_kinds`` of data.
+
+A call goes from ``_deconvolve``, which makes a kind of data, to ``_fit.methods``, which
+hands that to a method. ``Fit`` wraps the result. CONTRIBUTING.md has a map of the rest.
 """
 
 from importlib.metadata import version as _version

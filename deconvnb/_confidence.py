@@ -1,4 +1,10 @@
-"""From a CDF's standard errors to its confidence limits, for either estimator."""
+"""Critical values, and limits for a CDF from its standard errors, for either method.
+
+Pointwise limits use Student's t and Wilson's score interval. A simultaneous band uses
+Hotelling's tube formula: for a standardised process Z whose path has the length κ,
+
+    P(max |Z| > c) ≤ 2 Φ(-c) + (κ/π) exp(-c²/2).
+"""
 
 import numpy as np
 from scipy.optimize import brentq
@@ -7,24 +13,24 @@ from scipy.special import ndtr, ndtri, stdtr, stdtrit
 from ._common import Array, normal_multiplier
 
 
-def student_multiplier(z: float, freedom: float) -> float:
+def student_multiplier(z: float, df: float) -> float:
     """The multiple of an estimated standard error that is as sure as z exact ones."""
-    return z if freedom == np.inf else float(-stdtrit(freedom, ndtr(-z)))
+    return z if df == np.inf else float(-stdtrit(df, ndtr(-z)))
 
 
-def normal_score(t: float, freedom: float) -> float:
+def normal_score(t: float, df: float) -> float:
     """The inverse of ``student_multiplier``, for a score of either sign."""
-    if freedom == np.inf:
+    if df == np.inf:
         return t
-    return float(np.sign(t) * -ndtri(max(stdtr(freedom, -abs(t)), 1e-300)))
+    return float(np.sign(t) * -ndtri(max(stdtr(df, -abs(t)), 1e-300)))
 
 
-def point_multiplier(level: float, freedom: float) -> float:
+def point_multiplier(level: float, df: float) -> float:
     """The standard errors on each side of one estimate."""
-    return student_multiplier(normal_multiplier(level), freedom)
+    return student_multiplier(normal_multiplier(level), df)
 
 
-def band_multiplier(path: float, level: float, freedom: float = np.inf) -> float:
+def band_multiplier(path: float, level: float, df: float = np.inf) -> float:
     """By Hotelling's tube formula, a bound on the largest standardised error.
 
     ``path`` is the length that the standardised estimate traces on a sphere.
@@ -33,7 +39,7 @@ def band_multiplier(path: float, level: float, freedom: float = np.inf) -> float
     def excess(c: float) -> float:
         return float(2 * ndtr(-c) + path / np.pi * np.exp(-c * c / 2) - (1 - level))
 
-    return student_multiplier(float(brentq(excess, 0, 40)), freedom)
+    return student_multiplier(float(brentq(excess, 0, 40)), df)
 
 
 def wilson_limits(
@@ -45,8 +51,8 @@ def wilson_limits(
     so a tail with no observations still has width.
     """
     k = multiplier**2 / n
-    lean = k * (0.5 - cdf)
-    reach = np.sqrt(lean**2 + (1 + k) * multiplier**2 * variance)
-    low = np.clip(cdf + (lean - reach) / (1 + k), 0, 1)
-    high = np.clip(cdf + (lean + reach) / (1 + k), 0, 1)
+    shift = k * (0.5 - cdf)
+    reach = np.sqrt(shift**2 + (1 + k) * multiplier**2 * variance)
+    low = np.clip(cdf + (shift - reach) / (1 + k), 0, 1)
+    high = np.clip(cdf + (shift + reach) / (1 + k), 0, 1)
     return np.minimum.accumulate(low[::-1])[::-1], np.maximum.accumulate(high)

@@ -4,19 +4,11 @@ from typing import Any, Literal, Protocol
 
 from numpy.typing import ArrayLike
 
-from ._counts import CountSample
-from ._fit import Fit, Settings, fit_sample
+from ._fit import Fit, Settings, make_fit
 from ._kernel import Kernel
+from ._kinds import Counts, Readings, TransformedReading, TransformedReplicates
 from ._laws import ErrorLaw
-from ._sample import (
-    LongTable,
-    Readings,
-    TransformedReading,
-    TransformedReplicates,
-    check_transform,
-    make_sample,
-    refuse_zeros,
-)
+from ._sample import LongTable, ReplicateTable, check_transform, refuse_zeros
 from ._survey import Survey
 
 Bandwidth = float | Literal["auto", "normal-reference", "one-step"]
@@ -117,10 +109,10 @@ def deconvolve(
     naive 1.7, corrected 1.3
     """
     survey = Survey(strata, clusters, replicate_weights, replicate_scale)
-    sample = make_sample(x, error, weights, nan_policy, survey)
+    data = Readings.checked(x, error, weights, nan_policy, survey)
     if transform is not None:
-        sample = TransformedReading.of(sample, check_transform(transform))
-    return fit_sample(sample, Settings.checked(method, support, kernel, bandwidth))
+        data = TransformedReading.at_power(data, check_transform(transform))
+    return make_fit(data, Settings.checked(method, support, kernel, bandwidth))
 
 
 def deconvolve_replicates(
@@ -190,14 +182,16 @@ def deconvolve_replicates(
     if family is None:
         family = "laplace" if transform is None else "empirical"
     survey = Survey(strata, clusters, replicate_weights, replicate_scale)
-    readings = Readings.checked(table, family, occasions, weights, nan_policy, survey)
+    readings = ReplicateTable.checked(
+        table, family, occasions, weights, nan_policy, survey
+    )
     if transform is None:
         # With more zeros than that, even the median reading says nothing.
         refuse_zeros(readings.table.values, most=0.5)
-        return fit_sample(readings.sample(), settings)
+        return make_fit(Readings.of(readings.sample()), settings)
     power = check_transform(transform)
-    return fit_sample(
-        TransformedReplicates.of(readings, power, power is None), settings
+    return make_fit(
+        TransformedReplicates.at_power(readings, power, power is None), settings
     )
 
 
@@ -257,5 +251,5 @@ def deconvolve_counts(
     naive 0.12, corrected 0.05
     """
     survey = Survey(strata, clusters, replicate_weights, replicate_scale)
-    sample = CountSample.checked(k, trials, exposure, weights, nan_policy, survey)
-    return fit_sample(sample, Settings("likelihood", sample.family.support))
+    data = Counts.from_arguments(k, trials, exposure, weights, nan_policy, survey)
+    return make_fit(data, Settings("likelihood", data.family.support))

@@ -1,11 +1,16 @@
-"""A law that was estimated on one scale, carried to another by an increasing map."""
+"""A change of variable W = m(V), for a law that was estimated on the scale of V.
+
+    F_W(x) = F_V(m⁻¹(x)),        f_W(x) = f_V(m⁻¹(x)) / m'(m⁻¹(x)).
+
+As m is increasing, quantiles and their limits carry over too.
+"""
 
 from typing import Protocol
 
 import numpy as np
 
-from ._common import Array, Support
-from ._protocols import Distribution, Moments, moments_of_atoms
+from ._common import Array, Function, Support
+from ._protocols import Distribution, Estimate, Moments, moments_of_atoms
 
 
 class IncreasingMap(Protocol):
@@ -58,3 +63,31 @@ class MappedDistribution:
 
     def moments(self, order: int) -> Moments:
         return moments_of_atoms(*self.atoms(), order)
+
+
+class MappedEstimate(Estimate):
+    """An estimate of V, as one of m(V). A subclass supplies the ``uncertainty``."""
+
+    distribution: MappedDistribution
+
+    def __init__(
+        self, inner: Estimate, function: IncreasingMap, support: Support
+    ) -> None:
+        self._inner = inner
+        self.distribution = MappedDistribution(inner.distribution, function, support)
+
+    @property
+    def on_scale(self) -> Estimate:
+        return self._inner
+
+    def posterior(
+        self, level: float, threshold: float, function: Function | None = None
+    ) -> Array:
+        law = self.distribution
+
+        def composed(v: Array) -> Array:
+            w = law.from_inner(v)
+            return w if function is None else function(w)
+
+        cut = law.to_inner(np.array([threshold]))[0]
+        return self._inner.posterior(level, cut, composed)

@@ -1,8 +1,8 @@
-"""Doubts and refusals as values, which are put into words only when they are shown.
+"""Warnings and refusals as values, which are put into words only when they are shown.
 
 One remedy reads ``method="likelihood"`` in Python and ``--method likelihood`` in a
 shell. So a message holds each option that it names as an ``Option``, and whoever shows
-it supplies the spelling. A refusal is ``ValueError(Message(...))``, and a doubt is
+it supplies the spelling. A refusal is ``ValueError(Message(...))``, and a warning is
 ``warn(Message(...))``. A message that names no option may be a plain string.
 """
 
@@ -107,27 +107,27 @@ def message_of(refusal: ValueError) -> Text:
 
 
 # Unlike the filters of the warnings module, this belongs to one thread.
-_COLLECTED: ContextVar[list[Text] | None] = ContextVar("doubts", default=None)
+_COLLECTED: ContextVar[list[Text] | None] = ContextVar("warnings", default=None)
 
 
 @contextmanager
-def collected_doubts() -> Iterator[list[Text]]:
-    """Gather the doubts that arise within a block, in place of showing them."""
-    doubts: list[Text] = []
-    token = _COLLECTED.set(doubts)
+def collected_warnings() -> Iterator[list[Text]]:
+    """Gather the warnings that arise within a block, in place of showing them."""
+    messages: list[Text] = []
+    token = _COLLECTED.set(messages)
     try:
-        yield doubts
+        yield messages
     finally:
         _COLLECTED.reset(token)
 
 
-def warn(doubt: Text) -> None:
+def warn(message: Text) -> None:
     """Issue a warning that points at the caller's own line, unless it is collected."""
-    if (doubts := _COLLECTED.get()) is not None:
-        doubts.append(doubt)
+    if (messages := _COLLECTED.get()) is not None:
+        messages.append(message)
         return
     inside = (os.path.dirname(__file__) + os.sep, functools.__file__)
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(inside):
         frame, level = frame.f_back, level + 1
-    warnings.warn(str(doubt), DeconvolutionWarning, stacklevel=level)
+    warnings.warn(str(message), DeconvolutionWarning, stacklevel=level)

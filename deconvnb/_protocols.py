@@ -5,11 +5,12 @@ Arrays are one-dimensional and free of NaN, but may hold infinities.
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from ._common import Array, whole
+from ._common import Array, Function, whole
 
 Limits: TypeAlias = tuple[Array, Array]
 Moments: TypeAlias = tuple[float, list[float]]
@@ -62,14 +63,32 @@ class Uncertainty(Protocol):
     def sd(self, level: float) -> tuple[float, float]: ...
 
 
-class Estimate(Protocol):
-    """What an estimator makes of a sample. Either part may be computed on demand."""
+class Estimate:
+    """What a method makes of a sample. Either part may be computed on demand."""
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        """The estimated law of W."""
+        raise NotImplementedError
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        """Its confidence limits."""
+        raise NotImplementedError
 
     @property
-    def distribution(self) -> Distribution: ...
+    def on_scale(self) -> "Estimate":
+        """The method's own result, before any map back to the data's units."""
+        return self
 
-    @property
-    def uncertainty(self) -> Uncertainty: ...
+    def posterior(
+        self, level: float, threshold: float, function: Function | None = None
+    ) -> Array:
+        """By row, the mean, sd, low and high of function(W), and P(W > threshold).
+
+        The function must be increasing. Only the likelihood method has a posterior.
+        """
+        raise NotImplementedError
 
 
 def moments_of_atoms(points: Array, masses: Array, order: int) -> Moments:

@@ -122,4 +122,4 @@ def any_study(request):
 @pytest.fixture
 def without_checks(monkeypatch):
     """For a simulation of many fits: the checks take time, and some fail by chance."""
-    monkeypatch.setattr("deconvnb._fit.diagnosis.doubts", lambda *_: iter(()))
+    monkeypatch.setattr("deconvnb._fit.diagnosis.complaints", lambda *_: iter(()))

@@ -35,7 +35,10 @@ def test_labels_survive_whole(index):
 def test_a_fit_that_another_version_made_differently_warns():
     fit = dn.deconvolve(X, dn.Normal(sd=0.3), method="likelihood")
     state = fit.__getstate__() | {"version": "0.0.9"}
-    state["answers"]["mean"] += 0.03
+    half_width = np.ptp(fit.summary().loc["mean", ["low", "high"]]) / 2
+    state["answers"]["mean"] += 0.2 * half_width
+    dn.Fit.__new__(dn.Fit).__setstate__(state)
+    state["answers"]["mean"] += 0.1 * half_width
     with pytest.warns(dn.DeconvolutionWarning, match="0.0.9.*the mean was"):
         dn.Fit.__new__(dn.Fit).__setstate__(state)
 

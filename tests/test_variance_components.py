@@ -10,8 +10,8 @@ from scipy import stats
 
 import deconvnb as dn
 from deconvnb._confidence import band_multiplier
-from deconvnb._counts.families import FAMILIES
-from deconvnb._likelihood.uncertainty import LikelihoodUncertainty
+from deconvnb._kinds.counts import COUNT_FAMILIES
+from deconvnb._likelihood.intervals import LikelihoodIntervals
 
 Z = stats.norm.ppf(0.975)
 
@@ -95,7 +95,7 @@ def test_the_bootstrap_s_studies_vary_by_the_shift_between_occasions(linked):
 
 @pytest.mark.parametrize("how", [{"bandwidth": 0.5}, {"method": "likelihood"}])
 def test_copies_of_a_subject_in_its_cluster_say_no_more_of_the_error(how):
-    """With few repeats, doubt about the error is most of the doubt about the sd."""
+    """With few repeats, the error's variance makes most of the sd's uncertainty."""
     rng = np.random.default_rng(4)
     table = rng.normal(size=(1000, 1)) + rng.normal(0, 1, (1000, 2))
     table[80:, 1] = np.nan
@@ -126,20 +126,19 @@ def test_exact_limits_leave_a_count_in_a_tail_of_the_stated_size(k):
         "exposure": lambda r: stats.poisson(40 * r),
     }
     for name, law in laws.items():
-        low, high = FAMILIES[name].exact_limits(np.array(k), np.array(40), 0.9)
+        low, high = COUNT_FAMILIES[name].exact_limits(np.array(k), np.array(40), 0.9)
         assert_allclose([law(low).sf(k - 1), law(high).cdf(k)], 0.05)
 
 
-def test_doubt_between_two_models_adds_by_the_law_of_total_variance():
+def test_the_scatter_of_two_models_adds_by_the_law_of_total_variance():
     rng = np.random.default_rng(6)
     x = rng.exponential(size=300) + rng.normal(0, 0.5, 300)
     average = dn.deconvolve(x, dn.Normal(sd=0.5), method="likelihood")._estimate
-    bins, two = average._bins, [average._fits[0], average._fits[-1]]
-    share_below = 1.0 * (bins.grid.points < 0)
+    likelihood, two = average._likelihood, [average._fits[0], average._fits[-1]]
     (first, first_se), (second, second_se), (_, se) = (
-        LikelihoodUncertainty(bins, average.distribution, two, weights, None).average(
-            share_below
-        )
+        LikelihoodIntervals(
+            likelihood, average.distribution, two, weights, None
+        ).expectation(lambda w: 1.0 * (w < np.median(x)))
         for weights in np.array([[1, 0], [0, 1], [0.5, 0.5]])
     )
     within, between = (first_se**2 + second_se**2) / 2, np.var([first, second])

@@ -29,21 +29,21 @@ def make_report(source: Source | None, options: Options, wording: Wording) -> Re
     Warnings are not shown, but kept in the report. A mistake in the data raises a
     ValueError whose message is one line.
     """
-    doubts: list[str] = []
-    with worded(wording, doubts):
+    warned: list[str] = []
+    with worded(wording, warned):
         data = read_rows(source, options).by_subject()
-    return Report(data, options, wording, doubts)
+    return Report(data, options, wording, warned)
 
 
 def make_groups(
     source: Source | None, options: Options, wording: Wording, bar: bool = True
 ) -> Groups:
     """The same for each group, under a progress ``bar`` if it takes long."""
-    doubts: list[str] = []
-    with worded(wording, doubts):
+    warned: list[str] = []
+    with worded(wording, warned):
         rows = read_rows(source, options)
         groups = split(rows, options)
-    return Groups(rows, groups, options, wording, doubts, bar)
+    return Groups(rows, groups, options, wording, warned, bar)
 
 
 def _demonstration(options: Options) -> Options:

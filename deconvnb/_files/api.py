@@ -84,7 +84,7 @@ def analyse(path_or_frame: Source | None, **keywords: Any) -> Report:
     Warns
     -----
     DeconvolutionWarning
-        For each doubt. ``Report.warnings`` keeps them too.
+        For each reason to distrust the result. ``Report.warnings`` keeps them too.
 
     Examples
     --------
@@ -95,8 +95,8 @@ def analyse(path_or_frame: Source | None, **keywords: Any) -> Report:
     """
     options = request(path_or_frame, keywords, in_keywords)
     report = make_report(path_or_frame, options, in_keywords)
-    for doubt in report.warnings:
-        warn(doubt)
+    for warning in report.warnings:
+        warn(warning)
     return report
 
 
@@ -105,7 +105,7 @@ def analyse_groups(path_or_frame: Source | None, **keywords: Any) -> Groups:
     """Analyse each group of a table's rows, and gather the results in one table.
 
     A group has its own fit, but keeps the design of the whole survey. One that cannot
-    be fitted gets a row that says why. Mistakes and doubts are as in ``analyse``.
+    be fitted gets a row that says why. Mistakes and warnings are as in ``analyse``.
 
     Parameters
     ----------
@@ -128,6 +128,6 @@ def analyse_groups(path_or_frame: Source | None, **keywords: Any) -> Groups:
     if not options.by:
         raise ValueError("name the columns that define the groups with by=")
     groups = make_groups(path_or_frame, options, in_keywords)
-    for doubt in groups.warnings:
-        warn(doubt)
+    for warning in groups.warnings:
+        warn(warning)
     return groups

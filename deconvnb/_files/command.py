@@ -173,8 +173,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
-    for doubt in report.warnings:
-        _complain("warning", doubt)
+    for warning in report.warnings:
+        _complain("warning", warning)
     return _write(text)
 
 

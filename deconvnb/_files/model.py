@@ -17,9 +17,14 @@ from .._deconvolve import (
 )
 from .._fit import Fit
 from .._laws import EmpiricalError, ErrorLaw, Laplace, Normal
-from .._messages import Message, collected_doubts, message_of, naming, warn
+from .._messages import Message, collected_warnings, message_of, naming, warn
+from .._sample.box_cox import (
+    check_transform,
+    positive_amounts,
+    symmetric_power,
+    to_scale,
+)
 from .._sample.long_table import LongTable, as_long_table
-from .._sample.power import check_transform, positive_amounts, symmetric_power, to_scale
 from .data import Data
 from .options import Options
 
@@ -192,8 +197,8 @@ def with_other_shares(data: Data, options: Options) -> pd.DataFrame:
     table = pd.DataFrame(index=row_labels(options))
     for share in _other_shares(options.error_share) if options.error_share else []:
         table[share] = np.nan
-        # A report's doubts are those of its own fit.
-        with collected_doubts(), suppress(ValueError):
+        # A report's warnings are those of its own fit.
+        with collected_warnings(), suppress(ValueError):
             fit = fit_data(data, replace(options, error_share=share))
             table[share] = summarise(fit, options)["corrected"].to_numpy()
     return table

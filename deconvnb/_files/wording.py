@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from .._messages import Option, Text, collected_doubts, for_tables, message_of
+from .._messages import Option, Text, collected_warnings, for_tables, message_of
 
 Wording = Callable[[Option], str]
 
@@ -51,13 +51,13 @@ def one_line(text: Text, wording: Wording, log: bool = False) -> str:
 
 
 @contextmanager
-def worded(wording: Wording, doubts: list[str], log: bool = False) -> Iterator[None]:
-    """Word any refusal within a block, and add each new doubt to ``doubts``."""
-    with collected_doubts() as collected:
+def worded(wording: Wording, warned: list[str], log: bool = False) -> Iterator[None]:
+    """Word any refusal within a block, and add each new warning to ``warned``."""
+    with collected_warnings() as collected:
         try:
             yield
         except ValueError as refusal:
             raise ValueError(one_line(message_of(refusal), wording, log)) from None
-    for doubt in collected:
-        if (line := one_line(doubt, wording, log)) not in doubts:
-            doubts.append(line)
+    for warning in collected:
+        if (line := one_line(warning, wording, log)) not in warned:
+            warned.append(line)

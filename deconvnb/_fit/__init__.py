@@ -1,16 +1,16 @@
-"""``Fit``: everything that a user gets from a sample and an estimate.
+"""``Fit``: everything that a user gets from a kind of data and an estimate.
 
-- ``settings``: what the caller chose;
-- ``estimators``: the one place where that selects an estimator;
-- ``usual``: an estimate on a transformed scale, carried back to the data's units;
+- ``fit``: ``make_fit`` and ``Fit``. Read it first.
+- ``settings``: what the caller chose, and ``methods``: the estimate that follows;
 - ``distribution``: the methods of a frozen ``scipy.stats`` distribution;
-- ``fit``: ``Fit``, which adds intervals, and calls on the rest;
 - ``diagnosis``, ``bootstrap``, ``display``, ``plots`` and ``pickles``: one job each.
+
+Nothing here asks what kind the data are.
 """
 
 from .bootstrap import BootstrapResult
-from .fit import Fit, check_table, fit_sample
-from .pickles import index_of, plain_labels
+from .fit import Fit, check_table, make_fit
+from .labels import index_of, plain_labels
 from .settings import METHODS, Settings
 
 __all__ = [
@@ -19,7 +19,7 @@ __all__ = [
     "Fit",
     "Settings",
     "check_table",
-    "fit_sample",
+    "make_fit",
     "index_of",
     "plain_labels",
 ]

@@ -1,4 +1,11 @@
-"""The bootstrap that the paper sets out to make possible."""
+"""The bootstrap that the paper sets out to make possible.
+
+If T is the estimate, and the refits T* come from a law whose own value is T₀, then
+
+    percentile limits = quantiles of T*,        basic limits = T + T₀ - those.
+
+Each kind of data draws its own samples. A survey's are Rao and Wu's rescaled weights.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,19 +16,17 @@ from numpy.typing import ArrayLike
 
 from .._common import Array, Function, as_floats, normal_multiplier, progress
 from .._confidence import point_multiplier
-from .._laws import EmpiricalError, ReplicateError
-from .._laws.empirical import SampledError
-from .._messages import Message, collected_doubts, message_of, warn
+from .._kinds import Kind
+from .._messages import Message, collected_warnings, message_of, warn
 from .._protocols import (
     Distribution,
     Interval,
     Moments,
     moments_of_atoms,
 )
-from .._sample import Sample, TransformedSample
 from .settings import Settings
 
-Statistic = Callable[[Sample, Settings], ArrayLike]
+Statistic = Callable[[Kind, Settings], ArrayLike]
 METHODS = ("basic", "percentile")
 
 
@@ -57,7 +62,7 @@ class Population:
 
 def resampling(
     statistic: Statistic,
-    sample: Sample,
+    sample: Kind,
     settings: Settings,
     ppf: Function,
     rng: np.random.Generator,
@@ -69,7 +74,7 @@ def resampling(
 
 def reweighting(
     statistic: Statistic,
-    sample: Sample,
+    sample: Kind,
     settings: Settings,
     estimate: Array,
     rng: np.random.Generator,
@@ -83,52 +88,36 @@ def reweighting(
     assert design is not None
 
     def refit() -> ArrayLike:
-        factors, kept = design.resample(rng)
-        new = _recalibrated(sample.reweighted(factors), kept, rng)
+        factors, shrinkage = design.resample(rng)
+        new = sample.reweighted(factors, shrinkage, rng)
         change = as_floats(statistic(new, settings), "The statistic") - estimate
-        return np.asarray(estimate + change / kept)
+        return np.asarray(estimate + change / shrinkage)
 
     return refit
 
 
-def _with_scale_held(sample: Sample, settings: Settings) -> Sample:
+def _with_scale_held(sample: Kind, settings: Settings) -> Kind:
     """A bandwidth that is held belongs to one power, which must be held too."""
     held = settings.bandwidth is not None and settings.rule is None
-    if held and isinstance(sample, TransformedSample):
-        return replace(sample, chosen=False)
-    return sample
-
-
-def _recalibrated(sample: Sample, kept: float, rng: np.random.Generator) -> Sample:
-    """Add a share of the doubt about the error law that new weights do not show."""
-    error = sample.error
-    if isinstance(error, EmpiricalError):
-        values = error.arguments()["sample"]
-        times = np.bincount(
-            rng.integers(values.size, size=values.size), minlength=values.size
-        )
-        return replace(
-            sample, error=SampledError(values, 1 + kept * (times - 1), values.size)
-        )
-    if isinstance(error, ReplicateError) and sample.power is None:
-        return replace(sample, x=sample.x + kept * rng.normal(0, error.level_sd))
+    if held and sample.power_estimated:
+        return replace(sample, power_estimated=False)
     return sample
 
 
 def run(replicate: Callable[[], Any], count: int, show_bar: bool) -> Array:
     """Stack ``count`` calls along a last axis, with their warnings counted as one."""
-    values, doubts = [], []
+    values, warned = [], []
     for k in progress(range(count), "Bootstrap") if show_bar else range(count):
-        with collected_doubts() as caught:
+        with collected_warnings() as caught:
             try:
                 values.append(as_floats(replicate(), "The statistic"))
             except ValueError as cause:
                 raise ValueError(
                     Message(f"In resample {k + 1}: ", message_of(cause))
                 ) from cause
-        doubts += caught[:1]
-    if len(doubts) > 0.1 * count:
-        warn(Message(f"{len(doubts)} of {count} resamples warned: ", doubts[0]))
+        warned += caught[:1]
+    if len(warned) > 0.1 * count:
+        warn(Message(f"{len(warned)} of {count} resamples warned: ", warned[0]))
     return np.stack(values, axis=-1)
 
 
@@ -138,7 +127,7 @@ def summarise(
     truth: Array,
     level: float,
     method: str,
-    freedom: float,
+    df: float,
 ) -> BootstrapResult:
     """``truth`` is the statistic of the law from which the resamples were drawn."""
     if not np.isfinite(values).all():
@@ -149,7 +138,7 @@ def summarise(
     low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=-1)
     if method == "basic":
         low, high = estimate + truth - high, estimate + truth - low
-    if freedom < np.inf:
-        widening = point_multiplier(level, freedom) / normal_multiplier(level)
+    if df < np.inf:
+        widening = point_multiplier(level, df) / normal_multiplier(level)
         low, high = estimate + widening * (np.array([low, high]) - estimate)
     return BootstrapResult(Interval(low, high), values, values.std(axis=-1, ddof=1))

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from .._common import Array, Function
-from .._counts import CountSample
+from .._diagnostics import Finding
+from .._kinds import Kind
 from .._messages import Text, warn
 from .._protocols import NEGATIVE_MOMENT, Estimate
-from .._sample import Finding, Sample
+from .._sample import Sample
 from .settings import Settings
 
 
@@ -92,14 +93,7 @@ def checks(findings: Iterable[Finding], word: Callable[[Text], str]) -> pd.DataF
     return table.rename_axis("assumption")
 
 
-def error_of(sample: Sample) -> str:
-    """The error law, as a fit shows it."""
-    if isinstance(sample, CountSample):
-        return f"<{sample.family.name} counts>"
-    return repr(sample.error)
-
-
-def as_html(sample: Sample, settings: Settings, estimate: Estimate) -> str:
+def as_html(sample: Kind, settings: Settings, estimate: Estimate) -> str:
     """The fit's settings, and quantiles that need no further computing to speak of."""
 
     def points(quantiles: Function) -> str:
@@ -113,7 +107,7 @@ def as_html(sample: Sample, settings: Settings, estimate: Estimate) -> str:
         rows["Design"] = repr(sample.design)
     if sample.power is not None:
         rows["Transform"] = f"power {sample.power:g}" if sample.power else "logarithm"
-    rows |= {"Error": error_of(sample), "Method": settings.method}
+    rows |= {"Error": sample.describe_error(), "Method": settings.method}
     if settings.kernel is not None:
         rows["Bandwidth"] = f"{settings.bandwidth:.4g} ({settings.rule or 'given'})"
         rows["Kernel"] = repr(settings.kernel)

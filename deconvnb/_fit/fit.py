@@ -18,15 +18,15 @@ from .._common import (
     require_finite,
     whole,
 )
-from .._kernel import Kernel, KernelEstimate, RawEstimator
+from .._kernel import Kernel, RawEstimator
+from .._kinds import Kind
 from .._laws import ErrorLaw
 from .._messages import Text, warn
 from .._protocols import Distribution, Estimate, Interval, Limits
-from .._sample import Sample
 from . import bootstrap, diagnosis, display, pickles, plots
 from .bootstrap import BootstrapResult
 from .distribution import ScipyMethods
-from .estimators import estimate_of, on_scale, posterior_of
+from .methods import estimate_of, kernel_estimate
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -64,14 +64,14 @@ class Fit(ScipyMethods):
     transform: float | None
     bandwidth: float | None
     kernel: Kernel | None
-    _sample: Sample
+    _sample: Kind
     _settings: Settings
 
     def __init__(
-        self, sample: Sample, settings: Settings, estimate: Estimate | None = None
+        self, sample: Kind, settings: Settings, estimate: Estimate | None = None
     ) -> None:
         estimate = estimate or estimate_of(sample, settings)
-        if isinstance(inner := on_scale(estimate), KernelEstimate):
+        if (inner := kernel_estimate(estimate)) is not None:
             settings = replace(settings, bandwidth=inner.bandwidth)
         self._set(_sample=sample, _settings=settings, _estimate=estimate)
         self._set(method=settings.method, n=sample.x.size, error=sample.error)
@@ -82,7 +82,7 @@ class Fit(ScipyMethods):
     @property
     def raw(self) -> RawEstimator:
         """The paper's estimators, before they are made a proper distribution."""
-        if not isinstance(inner := on_scale(self._estimate), KernelEstimate):
+        if (inner := kernel_estimate(self._estimate)) is None:
             raise AttributeError(
                 'Only a fit made with method="kernel" has raw estimators.'
             )
@@ -153,7 +153,7 @@ class Fit(ScipyMethods):
             )
         random, sample, settings = generator(rng), self._sample, self._settings
 
-        def of(sample: Sample, settings: Settings) -> ArrayLike:
+        def of(sample: Kind, settings: Settings) -> ArrayLike:
             return statistic(Fit(sample, settings))
 
         estimate = as_floats(statistic(self), "The statistic")
@@ -165,9 +165,7 @@ class Fit(ScipyMethods):
             truth = as_floats(statistic(population), "The statistic")
             refit = bootstrap.resampling(of, sample, settings, self.ppf, random)
         values = bootstrap.run(refit, count, progress)
-        return bootstrap.summarise(
-            values, estimate, truth, level, method, sample.freedom
-        )
+        return bootstrap.summarise(values, estimate, truth, level, method, sample.df)
 
     def summary(
         self,
@@ -210,7 +208,7 @@ class Fit(ScipyMethods):
         if self.method == "kernel":
             settings = Settings("likelihood", self._settings.support)
             estimate = estimate_of(self._sample, settings)
-        values = posterior_of(estimate, level, float(cut))
+        values = estimate.posterior(level, float(cut))
         columns = ["mean", "sd", "low", "high", "above"]
         table = pd.DataFrame(values, self._sample.index, columns)
         return table.drop(columns="above") if threshold is None else table
@@ -251,12 +249,12 @@ class Fit(ScipyMethods):
         if kind == "pdf":
             return plots.pdf(observed, self._estimate.distribution, ax)
         if kind == "check":
-            findings = list(diagnosis.findings(self._sample, self._estimate))
+            findings = diagnosis.findings(self._sample, self._estimate)
             return plots.checks(findings, ax, self.transform)
         raise ValueError(f'kind must be "cdf", "pdf" or "check", not {kind!r}.')
 
     def __repr__(self) -> str:
-        shown = [f"n={self.n}", f"error={display.error_of(self._sample)}"]
+        shown = [f"n={self.n}", f"error={self._sample.describe_error()}"]
         if self._sample.design is not None:
             shown.append(f"design=<{self._sample.design!r}>")
         if self.transform is not None:
@@ -285,20 +283,21 @@ class _Population(Fit):
         return bootstrap.Population(self._estimate.distribution)
 
 
-def fit_sample(sample: Sample, settings: Settings) -> Fit:
-    """Fit a user's data, and warn of the first reason to doubt the result."""
+def make_fit(sample: Kind, settings: Settings) -> Fit:
+    """Fit a user's data, and warn of the first reason to distrust the result."""
     try:
         estimate = estimate_of(sample, settings)
     except ValueError as refusal:
-        if cause := diagnosis.cause_of_refusal(sample):
+        if cause := sample.cause_of_refusal():
             raise ValueError(cause) from refusal
         raise
     fit = Fit(sample, settings, estimate)
     diagnosis.warn_of_bandwidth(sample, settings.bandwidth)
     if np.isfinite(settings.support).any():
         fit.median()  # bounds that contradict the data are refused now, not later
-    if doubt := next(filter(None, diagnosis.doubts(sample, settings, estimate)), None):
-        warn(doubt)
+    complaints = filter(None, diagnosis.complaints(sample, settings, estimate))
+    if first := next(complaints, None):
+        warn(first)
     return fit
 
 

@@ -1,11 +1,7 @@
 """What a pickled fit holds: its inputs, as arrays, plain values and an error law.
 
-Format 1 has the keys ``sample``, ``kernel`` and ``settings``. Format 2 adds ``method``
-and ``index``; a transformed fit has ``readings`` in place of ``sample``. Format 3 adds
-``design``, and the ``version`` with a few of its ``answers``. It stores readings
-without their gaps, and the index as ``labels``, with their types. A fit of counts has
-``counts`` in place of ``sample``.
-Every format must keep loading; tests/released holds files of each.
+The kind of data stores its own rows. A few answers are stored too, by which to notice
+that another version fits those rows differently.
 """
 
 import contextlib
@@ -13,125 +9,50 @@ from importlib.metadata import version
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .._common import Array
-from .._counts import FAMILIES, CountSample
 from .._kernel import Kernel
+from .._kinds import Kind
 from .._messages import warn
 from .._protocols import Estimate
-from .._ragged import Ragged
-from .._sample import Readings, Sample, TransformedReading, TransformedReplicates
 from .._survey import design_from_state
+from .labels import index_of, plain_labels
+from .migrations import FORMAT, migrated
 from .settings import Settings
 
-_FORMAT = 3
-_LEVELS = np.array([0.1, 0.5, 0.9])
-_UNNOTICED = (
-    1e-3  # a change in an answer, over the distance from the 10% to the 90% point
-)
+_POINTS, _LEVELS = ("10% point", "median", "90% point"), np.array([0.1, 0.5, 0.9])
+_ROUNDING = 1e-3  # a change that no report shows, over the range from 10% to 90%
 
 
-def to_state(sample: Sample, settings: Settings, estimate: Estimate) -> dict[str, Any]:
+def to_state(data: Kind, settings: Settings, estimate: Estimate) -> dict[str, Any]:
     """The state of a fit, in the newest format."""
-    kernel, design = settings.kernel, sample.design
-    state = {
-        "format": _FORMAT,
+    kernel, design = settings.kernel, data.design
+    return {
+        "format": FORMAT,
         "version": version("deconvnb"),
         "answers": _answers(estimate),
         "method": settings.method,
         "kernel": kernel and (kernel.r, kernel.s),
         "settings": (settings.support, settings.bandwidth, settings.rule),
-        "labels": None if sample.index is None else plain_labels(sample.index),
+        "labels": None if data.index is None else plain_labels(data.index),
         "design": design and (design.weights, design.state()),
-    }
-    if isinstance(sample, CountSample):
-        counts = sample.k, sample.n, sample.family.size_name, sample.weights
-        return state | {"counts": counts}
-    if isinstance(sample, TransformedReplicates):
-        given, table = sample.readings, sample.readings.table
-        return state | {
-            "readings": (
-                table.values,
-                table.lengths,
-                given.occasions,
-                given.family,
-                given.weights,
-            ),
-            "transform": (sample.power, sample.chosen),
-        }
-    return state | {
-        "sample": (sample.observed.x, sample.error, sample.weights),
-        "power": sample.power,
+        "kind": data.name,
+        "data": data.state(),
     }
 
 
-def from_state(state: dict[str, Any]) -> tuple[Sample, Settings]:
+def from_state(state: dict[str, Any]) -> tuple[Kind, Settings]:
     """The inputs of a fit, from its state in any format."""
-    if state["format"] > _FORMAT:
+    state = migrated(state)
+    if state["format"] > FORMAT or state["kind"] not in Kind.by_name:
         raise ValueError("This fit was saved by a newer deconvnb. Upgrade to load it.")
-    if state["format"] < 3:
-        state = _as_format_3(state)
     support, bandwidth, rule = state["settings"]
     kernel = state["kernel"] and Kernel(*state["kernel"])
-    settings = Settings(state["method"], support, kernel, bandwidth, rule)
-    index = state["labels"] and index_of(state["labels"])
-    design = state["design"] and design_from_state(*state["design"])
-    if "counts" in state:
-        k, n, name, weights = state["counts"]
-        return CountSample.of(k, n, FAMILIES[name], weights, index, design), settings
-    if "readings" in state:
-        values, lengths, occasions, family, weights = state["readings"]
-        readings = Readings(
-            Ragged(values, lengths), occasions, family, weights, index, design
-        )
-        return TransformedReplicates.of(readings, *state["transform"]), settings
-    x, error, weights = state["sample"]
-    sample = Sample(x, error, weights, index, design=design)
-    if state["power"] is not None:
-        sample = TransformedReading.of(sample, state["power"])
-    return sample, settings
-
-
-def _as_format_3(old: dict[str, Any]) -> dict[str, Any]:
-    state = {"method": "kernel", "labels": None, "design": None, "power": None} | old
-    if old.get("index"):
-        labels, names = old["index"]
-        index = pd.Index(list(labels) if len(names) > 1 else labels).set_names(names)
-        state["labels"] = plain_labels(index)
-    if "readings" in old:
-        wide, family, has_occasions, weights = old["readings"]
-        table = Ragged.of(wide)
-        occasions = np.nonzero(~np.isnan(wide))[1] if has_occasions else None
-        state["readings"] = table.values, table.lengths, occasions, family, weights
-    return state
-
-
-def plain_labels(index: "pd.Index[Any]") -> list[tuple[Any, Array, Any]]:
-    """For each level, its name, labels and type. Only an unusual type names pandas."""
-    levels: list[tuple[Any, Array, Any]] = []
-    for level in map(index.get_level_values, range(index.nlevels)):
-        if isinstance(level.dtype, np.dtype):
-            levels.append((level.name, level.to_numpy(), level.dtype))
-            continue
-        labels = np.array(level.astype(object))
-        labels[level.isna()] = None
-        if isinstance(level.dtype, pd.StringDtype):  # its name differs between versions
-            levels.append((level.name, labels, None))
-        elif isinstance(level.dtype, pd.CategoricalDtype):
-            levels.append((level.name, labels, level.dtype))
-        else:
-            levels.append((level.name, labels, str(level.dtype)))
-    return levels
-
-
-def index_of(levels: list[tuple[Any, Array, Any]]) -> "pd.Index[Any]":
-    """The inverse of ``plain_labels``."""
-    indexes = [
-        pd.Index(labels, dtype, name=name, tupleize_cols=False)
-        for name, labels, dtype in levels
-    ]
-    return indexes[0] if len(indexes) == 1 else pd.MultiIndex.from_arrays(indexes)
+    data = Kind.by_name[state["kind"]].from_state(
+        state["data"],
+        index=state["labels"] and index_of(state["labels"]),
+        design=state["design"] and design_from_state(*state["design"]),
+    )
+    return data, Settings(state["method"], support, kernel, bandwidth, rule)
 
 
 def _answers(estimate: Estimate) -> dict[str, float]:
@@ -139,20 +60,28 @@ def _answers(estimate: Estimate) -> dict[str, float]:
     answers: dict[str, float] = {}
     with contextlib.suppress(ValueError):  # the error's moments may be unknown
         law = estimate.distribution
-        names = "10% point", "median", "90% point"
-        answers |= zip(names, law.ppf(_LEVELS).tolist(), strict=True)
+        answers |= zip(_POINTS, law.ppf(_LEVELS).tolist(), strict=True)
         answers["mean"] = float(law.moments(1)[0])
     return answers
 
 
 def warn_if_moved(state: dict[str, Any], estimate: Estimate) -> None:
-    """A loaded fit is made afresh, so say if it is not the one that was saved."""
+    """A loaded fit is made afresh, so say if it is not the one that was saved.
+
+    The likelihood's answers may move by a quarter of their 95% intervals' half-width.
+    """
     if not (saved := state.get("answers")):
         return
-    found = _answers(estimate)
+    found, spread = _answers(estimate), saved["90% point"] - saved["10% point"]
     changes = {name: abs(found[name] - saved[name]) for name in saved if name in found}
-    name = max(changes, key=changes.__getitem__)
-    if changes[name] > _UNNOTICED * (saved["90% point"] - saved["10% point"]):
+    moved = [name for name in changes if changes[name] > _ROUNDING * spread]
+    if moved and state["method"] == "likelihood":
+        limits = estimate.uncertainty
+        widths = dict(zip(_POINTS, np.ptp(limits.ppf(_LEVELS, 0.95), 0), strict=True))
+        widths["mean"] = np.ptp(limits.mean(0.95))
+        moved = [name for name in moved if changes[name] > widths[name] / 8]
+    if moved:
+        name = max(moved, key=changes.__getitem__)
         warn(
             f"This fit was saved by deconvnb {state['version']}, and version "
             f"{version('deconvnb')} fits its data differently: the {name} was "

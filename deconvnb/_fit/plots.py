@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._common import Array
+from .._diagnostics import Comparison, Finding, Trend, slope_and_score
 from .._laws import Normal
 from .._protocols import Distribution, Estimate
-from .._sample import Comparison, Finding, Sample, Trend, slope_and_score
+from .._sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,16 +1,17 @@
-"""The estimators of Hall and Lahiri (2008). Equation numbers are the paper's.
+"""The deconvolution kernel estimator: a fast way to evaluate ``deconvnb._paper``.
 
-``estimate`` makes one fit. To follow it from the data to a CDF, read:
+That page defines φ, and from it the density (2.1) and the CDF (A.2). Here ``estimate``
+makes one fit. To follow it from the data to a CDF, read:
 
-1. ``kernel``: the kernels (3.6), and ``bandwidth``, which chooses h;
-2. ``taylor_cells``: one pass that reduces the data to a few sums;
-3. ``spectrum``: the characteristic function of W, and from it **(A.2)** and (2.1);
-4. ``grid`` and ``monotone``: (A.2) on a grid, made a proper distribution;
-5. ``intervals``: its confidence limits, with ``tails`` and ``corners``, where they
-   are not to be trusted.
+1. ``bandwidth``, which chooses h for a ``kernel``;
+2. ``taylor_cells``: the sum over the data in φ, from a few moments of each cell;
+3. ``spectrum``: φ, and the integrals in (2.1) and (A.2) by Filon's rule;
+4. ``grid``: (A.2) at many points, in time linear in their number;
+5. ``monotone``: its isotonic regression, which is ``fit.cdf``.
 
-``raw`` offers the unaltered estimators, with ``absolute_moment`` for Section 2.2 and
-``unsmoothed`` for h = 0. The moments (2.4) are in ``_sample.moments``.
+``intervals`` has the confidence limits, and ``tails`` and ``corners`` warn where they
+fail. ``raw`` offers the page's own numbers, with ``absolute_moment`` for Section 2.2
+and ``unsmoothed`` for h = 0. The moments (2.4) are in ``_sample.moments``.
 """
 
 from .bandwidth.rules import RULES

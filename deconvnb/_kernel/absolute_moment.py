@@ -1,4 +1,9 @@
-"""The absolute moment of Section 2.2, from a spectrum."""
+"""The absolute moment of Section 2.2, from a characteristic function φ.
+
+    E|W|^q = -(2/π) Γ(q + 1) sin(πq/2) ∫ Re φ(t) / t^(q+1) dt,        over t > 0.
+
+The integral diverges at 0, and is taken as Hadamard's finite part.
+"""
 
 import math
 
@@ -36,10 +41,9 @@ def absolute_moment(
     about those; ``edges`` resolve the spectra. It lies mainly within ``extent`` of
     zero, and ``size`` is the rough size of the answer.
 
-    The answer is -(2/pi) Gamma(q+1) sin(pi q/2) times the finite part of the integral
-    of Re spectrum(t) / t^(q+1). Near t = 0 the spectrum is replaced by a polynomial in
-    t^2, whose finite part is exact; this avoids subtracting Taylor terms, which would
-    cancel. The cut is halved until it no longer matters.
+    Near t = 0 the spectrum is replaced by a polynomial in t^2, whose finite part is
+    exact. This avoids subtracting Taylor terms, which would cancel. The cut is halved
+    until it no longer matters.
     """
 
     def value(cut: float) -> float:

@@ -4,9 +4,10 @@ from functools import cached_property
 
 from .._common import Support
 from .._messages import Text
+from .._protocols import Estimate
 from .._sample import Sample
 from .bandwidth.rules import select_bandwidth
-from .intervals import KernelUncertainty
+from .intervals import KernelIntervals
 from .kernel import Kernel
 from .monotone import ProperDistribution
 from .raw import RawEstimator
@@ -14,13 +15,13 @@ from .spectrum import Spectrum
 from .unsmoothed import stand_in_bandwidth
 
 
-class KernelEstimate:
+class KernelEstimate(Estimate):
     """The paper's estimate. Without a ``bandwidth``, the ``rule`` chooses one.
 
-    ``doubt`` says why the chosen bandwidth is not to be trusted, or is empty.
+    ``warning`` says why the chosen bandwidth is not to be trusted, or is empty.
     """
 
-    doubt: Text = ""
+    warning: Text = ""
 
     def __init__(
         self,
@@ -31,7 +32,7 @@ class KernelEstimate:
         rule: str | None,
     ) -> None:
         if bandwidth is None:
-            bandwidth, self.doubt = select_bandwidth(sample, kernel, str(rule))
+            bandwidth, self.warning = select_bandwidth(sample, kernel, str(rule))
         self.bandwidth, self._support, self._auto = bandwidth, support, rule == "auto"
         self.spectrum = Spectrum(
             sample, kernel, bandwidth or stand_in_bandwidth(sample)
@@ -42,12 +43,12 @@ class KernelEstimate:
     def distribution(self) -> ProperDistribution:
         """(A.2), made monotone and kept within the bounds."""
         proper = ProperDistribution(self.spectrum, self._support)
-        proper.warn_if_doubtful()
+        proper.warn_if_much_changed()
         return proper
 
     @cached_property
-    def uncertainty(self) -> KernelUncertainty:
+    def uncertainty(self) -> KernelIntervals:
         """Its confidence limits."""
-        return KernelUncertainty(
+        return KernelIntervals(
             self.spectrum, self.distribution, self._support, self._auto
         )

@@ -1,8 +1,10 @@
-"""The estimate (A.2) on a grid that covers the data, in time linear in their extent.
+"""``_paper.cdf`` on a grid that covers the data, in time linear in their extent.
 
-Lengths are in the spectrum's units. Seen from far enough away, a block of the data adds
-a plain step to the CDF. So the grid starts as a staircase, and gains the exact terms of
-nearby blocks, and then the slowly varying terms of distant ones.
+    F(x) = Σ_b m_b 1(c_b < x) + Σ_b R_b(x - c_b)
+
+Block b has the mass m_b and the centre c_b. Its remainder R_b dies away with distance,
+so it is computed exactly for nearby blocks and interpolated for distant ones, as in a
+fast multipole method. Lengths are in the spectrum's units.
 """
 
 import numpy as np

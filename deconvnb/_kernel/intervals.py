@@ -1,4 +1,12 @@
-"""Confidence limits, from the influence that each observation has on an estimate."""
+"""Confidence limits for the kernel method, by undersmoothing and linearisation.
+
+(A.2) is a weighted mean of one term for each row. So, with independent rows,
+
+    var F(x) = Σ_j w_j² {L₁(x - X_j) - F(x)}².
+
+A survey's design gives the variance of the same mean. Limits for the CDF are Wilson's,
+and those for a quantile invert them, as in Woodruff (1952).
+"""
 
 import math
 from typing import Any
@@ -23,7 +31,7 @@ _BINS_PER_H = 8  # enough for a standard error to two digits
 _DISTANCES = 4 * np.sinh(np.linspace(-12, 12, 1201))
 
 
-class KernelUncertainty:
+class KernelIntervals:
     """Limits for the CDF and the quantiles.
 
     They surround a second estimate, whose smaller bandwidth makes its bias small beside
@@ -35,7 +43,7 @@ class KernelUncertainty:
     ) -> None:
         self.mean, self.sd = proper.sample_moments.mean, proper.sample_moments.sd
         self._smooth, self._fit, self._support = fit, proper, support
-        self._freedom = fit.sample.freedom
+        self._df = fit.sample.df
         self._spectrum = spectrum = _undersmoothed(fit, auto)
         centre = ProperDistribution(spectrum, support)
         grid = _grid(spectrum, centre)
@@ -50,13 +58,13 @@ class KernelUncertainty:
 
     def cdf(self, x: Array, level: float) -> Limits:
         """Limits for the CDF at each x on its own."""
-        limits = self._cdf_limits(x, point_multiplier(level, self._freedom))
+        limits = self._cdf_limits(x, point_multiplier(level, self._df))
         warn_of_corner(self._smooth, self._fit, self._support, x, np.array(limits))
         return limits
 
     def band(self, x: Array, level: float) -> Limits:
         """Limits that hold the whole CDF at once."""
-        return self._cdf_limits(x, band_multiplier(self._path, level, self._freedom))
+        return self._cdf_limits(x, band_multiplier(self._path, level, self._df))
 
     def _cdf_limits(self, x: Array, multiplier: float) -> Limits:
         z, estimate = self._spectrum.to_units(x), self._fit.cdf(x)
@@ -68,14 +76,14 @@ class KernelUncertainty:
         return np.minimum(limits[0], estimate), np.maximum(limits[1], estimate)
 
     def ppf(self, u: Array, level: float) -> Limits:
-        """The ends of the stretch on which the CDF's interval holds u."""
+        """The ends of the range in which the CDF's interval holds u."""
 
         def crossing(curve: Array) -> Array:
             z = np.interp(u, curve, self._nodes)
             z[u <= curve[0]], z[u >= curve[-1]] = -np.inf, np.inf
             return np.clip(self._spectrum.from_units(z), *self._support)
 
-        lower, upper = self._curves(point_multiplier(level, self._freedom))
+        lower, upper = self._curves(point_multiplier(level, self._df))
         estimate = self._fit.ppf(u)
         return np.minimum(crossing(upper), estimate), np.maximum(
             crossing(lower), estimate
@@ -143,8 +151,8 @@ def _covariances(spectrum: Spectrum, grid: Array) -> tuple[Array, Array]:
     power = shares @ np.abs(cfs) ** 2
     factors = (spectrum.kernel.ft(t) * cfs.conj() / power)[:, 1:]
     responses = spectrum.responses(_DISTANCES, factors, np.ones(len(laws)))
-    estimate, expected, variants = spectrum.related_cdfs(
-        grid, (np.abs(cfs) ** 2 / power)[:, 1:], sample.error.variants()
+    estimate, expected, perturbed = spectrum.related_cdfs(
+        grid, (np.abs(cfs) ** 2 / power)[:, 1:], sample.error.perturbations()
     )
     variance, covariance = np.zeros(grid.size), np.zeros(grid.size - 1)
 
@@ -174,7 +182,7 @@ def _covariances(spectrum: Spectrum, grid: Array) -> tuple[Array, Array]:
     if sample.design is not None:
         for block in sample.design.deviations(np.vstack(tables), cells):
             add(block)
-    add((variants - estimate).T * math.sqrt(sample.error_effect))
+    add((perturbed - estimate).T * math.sqrt(sample.error_design_effect))
     return variance, covariance
 
 

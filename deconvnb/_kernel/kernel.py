@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._common import whole
+from .._paper import kernel_ft
 
 
 @dataclass(frozen=True)
@@ -37,5 +38,4 @@ class Kernel:
 
     def ft(self, t: ArrayLike) -> Any:
         """The kernel's Fourier transform at frequencies t."""
-        size = np.abs(np.asarray(t, dtype=float))
-        return (1 - np.minimum(size, 1) ** self.r) ** self.s * (size <= 1)
+        return kernel_ft(np.asarray(t, dtype=float), self.r, self.s)

@@ -1,4 +1,9 @@
-"""From the paper's estimate to a proper distribution, within any known bounds."""
+"""Isotonic regression of (A.2), which makes it a proper distribution function.
+
+    fit.cdf = the increasing G that minimises ∫ (G - F)², clipped to [0, 1].
+
+Mass that smoothing carried beyond a known bound is first put back just inside it.
+"""
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -87,7 +92,7 @@ class ProperDistribution:
         values = np.concatenate([values[keep], spectrum.cdf(extra)])[first]
         return z, values - _boundary_shares(z, bounds) @ leaks
 
-    def warn_if_doubtful(self) -> None:
+    def warn_if_much_changed(self) -> None:
         """Say when much was changed in making the estimate proper."""
         if self.overshoot > 1:
             warn(

@@ -1,4 +1,4 @@
-"""The paper's estimators, unaltered."""
+"""``fit.raw``: the estimators of ``_paper``, evaluated by the fast path."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""What the kernel method's doubts and refusals advise."""
+"""What the kernel method's warnings and refusals advise."""
 
 from .._messages import Either, Message, Option
 

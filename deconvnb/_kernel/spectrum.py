@@ -1,8 +1,10 @@
-"""The estimate in the frequency domain, and its transform back to a CDF or density.
+"""The deconvolved characteristic function φ of ``_paper``, and its Fourier inversion.
 
-Lengths here are in units of h from the sample's centre, so frequencies run over
-[0, 1]. Each block of the data has its own spectrum about its own centre. That spectrum
-is smooth however far away the block lies, and Filon's rule carries it to any point.
+    φ(t) = Σ_b exp(it c_b) S_b(t),        over blocks b of the data with centres c_b.
+
+A block's spectrum S_b is smooth however far away the block lies, so Filon's rule
+integrates it against exp(-itx) at a fixed cost for any x. Lengths here are in units of
+h from the sample's centre, so frequencies run over [0, 1].
 """
 
 from collections.abc import Sequence
@@ -25,11 +27,7 @@ _FIRST_PANELS = Panels(np.linspace(0, 1, 9))
 
 
 class Spectrum:
-    """K^Ft(ht) times the estimate of W's characteristic function, block by block.
-
-    With errors of unequal laws, that estimate is
-    sum_j w_j conj(f_j) exp(itX_j) / sum_j w_j |f_j|^2, which for equal laws is the
-    empirical characteristic function over the error's.
+    """``_paper.deconvolved_cf``, as a sum over blocks of the data.
 
     ``blocks`` has the occupied blocks' centres, ``masses`` their shares of the data,
     and ``values`` their spectra at the nodes of ``panels``.
@@ -68,16 +66,16 @@ class Spectrum:
         return self.cells.sums(t, self._factors(t, self._laws))[1]
 
     def cdf(self, z: Array) -> Array:
-        """The estimator (A.2)."""
+        """``_paper.cdf``, the estimator (A.2), at any points."""
         return self.cdf_and_pdf(z)[0]
 
     def cdf_and_pdf(self, z: Array) -> tuple[Array, Array]:
-        """The estimators (A.2) and (2.1), from every block."""
+        """``_paper.cdf`` and ``_paper.density``, from every block."""
         both = self._transform(z, self.masses, self.values[:, None, :])
         return both[0, :, 0], both[1, :, 0]
 
     def related_cdfs(
-        self, z: Array, filters: Array, variants: Sequence[ErrorLaw]
+        self, z: Array, filters: Array, perturbed: Sequence[ErrorLaw]
     ) -> list[Array]:
         """Three arrays of CDFs by (z, column), for the price of one transform.
 
@@ -85,7 +83,7 @@ class Spectrum:
         same data under other error laws.
         """
         rows = [self.values, *(self.values * row for row in filters)]
-        rows += [self._tabulate(v.expansion(self.bandwidth).laws)[2] for v in variants]
+        rows += [self._tabulate(v.expansion(self.bandwidth).laws)[2] for v in perturbed]
         cdfs = self._transform(z, self.masses, np.stack(rows, 1))[0]
         return np.split(cdfs, [1, 1 + len(filters)], axis=1)
 

@@ -23,18 +23,18 @@ def warn_if_too_wide(law: Distribution) -> None:
         return
     width = np.ptp(law.ppf(np.array([0.1, 0.9])))
     if 0 < variance < (width / _WIDEST) ** 2:
-        doubt = (
+        message = (
             f"The kernel estimate's 10% and 90% points are {width / variance**0.5:.1f} "
             "of its sds apart, where 2.6 is usual: the error is too large for it, and "
             "its quantiles are too spread out."
         )
-        warn(Message(doubt, " Use ", LIKELIHOOD, "."))
+        warn(Message(message, " Use ", LIKELIHOOD, "."))
 
 
 def warn_if_run_out(estimate: Estimate, support: Support, u: Array, x: Array) -> None:
     """Warn about quantiles at levels u, and shares at thresholds x.
 
-    The estimate is clipped where (A.2) first reaches 0 or 1. A figure is doubtful when
+    The estimate is clipped where (A.2) first reaches 0 or 1. A figure is suspect when
     that place lies within its 95% interval, or when the threshold lies beyond it.
     """
     x = np.unique(x[(support[0] < x) & (x < support[1])])
@@ -45,10 +45,10 @@ def warn_if_run_out(estimate: Estimate, support: Support, u: Array, x: Array) ->
         names.append(Message("the share beyond ", place))
     first, last = estimate.distribution.ppf(np.array([0.0, 1.0]))
     low, high = estimate.uncertainty.ppf(levels, 0.95)
-    doubtful = (levels < _TAIL) & ((low < first) | (levels == 0))
-    doubtful |= (levels > 1 - _TAIL) & ((high > last) | (levels == 1))
-    if doubtful.any():
-        name, *others = compress(names, doubtful)
+    suspect = (levels < _TAIL) & ((low < first) | (levels == 0))
+    suspect |= (levels > 1 - _TAIL) & ((high > last) | (levels == 1))
+    if suspect.any():
+        name, *others = compress(names, suspect)
         warn(
             Message(
                 "The kernel estimate has run out in the tail that gives ",

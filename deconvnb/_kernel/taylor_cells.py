@@ -1,8 +1,9 @@
-"""One pass over the data, which keeps all that frequencies up to 1/h can see.
+"""The empirical characteristic function in one pass, by Taylor expansion in cells.
 
-Lengths here are in units of h. Within a cell of width 1, exp(itz) for |t| <= 1 is its
-Taylor polynomial to 13 digits, so a cell's first twelve moments stand for its
-observations. Only occupied cells are kept, so an outlier costs one cell.
+    Σ_j exp(it z_j) = Σ_cells exp(itc) Σ_p (it)^p / p! × Σ_(j in cell) (z_j - c)^p
+
+Lengths are in units of h, so |t| ≤ 1. In a cell of width 1 about c, twelve terms give
+13 digits. Only occupied cells are kept, so an outlier costs one cell.
 """
 
 from dataclasses import dataclass

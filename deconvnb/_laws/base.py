@@ -99,7 +99,7 @@ class ErrorLaw(Frozen):
         return float(self.sd if self.rows is None else np.median(self.sd))
 
     def take(self, keep: Array) -> Self:
-        """The laws of the observations that a mask keeps."""
+        """The laws of some observations, by a mask or by their positions."""
         return self
 
     def classes(self) -> tuple[list["ErrorLaw"], Array | None]:
@@ -110,8 +110,8 @@ class ErrorLaw(Frozen):
         """The rows' laws, to working precision at frequencies up to 1/bandwidth."""
         return Expansion([self])
 
-    def variants(self) -> list["ErrorLaw"]:
-        """An estimated law, moved by one standard error in each direction of doubt.
+    def perturbations(self) -> list["ErrorLaw"]:
+        """An estimated law, moved by one standard error in each of several directions.
 
         The squared changes that they make in an estimate add up to its extra variance.
         """
@@ -120,6 +120,19 @@ class ErrorLaw(Frozen):
     def observe(self, w: Array, rng: np.random.Generator) -> tuple[Array, "ErrorLaw"]:
         """Repeat the study on true values w: its data, and the law it would use."""
         return w + self.draw(w.size, rng), self
+
+    def recalibrate(
+        self, x: Array, factors: Array, shrinkage: float, rng: np.random.Generator
+    ) -> tuple[Array, "ErrorLaw"]:
+        """The same for a survey's bootstrap, which multiplies the weights by factors.
+
+        Any change that the factors do not make is random, and scaled by ``shrinkage``.
+        """
+        return x, self
+
+    def variance_influence(self) -> Array | None:
+        """Each row's influence on the variance, if that was estimated from the rows."""
+        return None
 
     @classmethod
     def restore(cls, kind: str, arguments: dict[str, Any]) -> "ErrorLaw":

@@ -1,10 +1,14 @@
-"""The distribution function of any error law, tabulated from its cf."""
+"""The CDF of any error law, by FFT inversion of its characteristic function.
+
+density(d) = (1/2π) ∫ exp(-itd) cf(t) dt
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 from scipy.special import ndtr
 
@@ -34,9 +38,9 @@ class CdfTable:
         """The two ends, and quantiles whose normal scores are evenly spaced."""
         return self.quantiles(ndtr(np.r_[-40, -6:6:97j, 40]))
 
-    def quantiles(self, levels: Array) -> Array:
+    def quantiles(self, levels: ArrayLike) -> Array:
         """The inverse of ``cdf``."""
-        return np.asarray(np.interp(levels, self.levels, self.points))
+        return np.asarray(np.interp(np.asarray(levels), self.levels, self.points))
 
 
 # Some cfs are slow to compute, and a bootstrap asks for the same table many times.
@@ -96,8 +100,8 @@ def _transform(law: ErrorLaw, d: Array, frequencies: int) -> tuple[Array, bool]:
 def _smooth_cf(law: ErrorLaw, t: Array) -> Array:
     """The cf of error / spread. A law made of observed errors is smoothed first.
 
-    Each observed error is blurred, and with the chance that a new error exceeds them
-    all it gains a Laplace tail. They are drawn in so that the variance stays the same.
+    Each observed error is blurred, and with the probability that a new error exceeds
+    them all it gains a Laplace tail. They are shrunk to keep the variance the same.
     """
     spread = law.spread
     if np.isinf(law.trusted_frequency):

@@ -1,4 +1,9 @@
-"""Error laws estimated from observed errors."""
+"""Error laws estimated from observed errors, by the empirical characteristic function.
+
+    f(t) = (1/m) Σ_j exp(it δ_j),        up to the first t at which |f(t)| = 2/√m.
+
+The cut-off is in the spirit of Neumann (1997).
+"""
 
 import math
 from functools import cached_property
@@ -16,7 +21,7 @@ from .base import ErrorLaw
 
 FEWEST_ERRORS = 10
 _NOISE_FLOOR = 2.0  # standard errors of an empirical characteristic function
-_GROUPS = 24  # stretches of the values whose masses are in doubt, for the intervals
+_GROUPS = 24  # stretches of the values whose masses are perturbed for intervals
 _MOST_ATOMS = 1024  # a larger sample is condensed, which changes its cf by under 1e-6
 _HIGHEST_DEGREE = 128  # beyond it, a polynomial saves little over the plain sum
 
@@ -102,7 +107,7 @@ class _Atoms(ErrorLaw):
 
 
 class SampledError(_Atoms):
-    """A law with masses at observed values, worth ``size`` independent observations."""
+    """A law with masses at observed values, whose effective sample size is ``size``."""
 
     _groups: Array
 
@@ -163,17 +168,17 @@ class SampledError(_Atoms):
                 return float(brentq(excess, u[end - 1], u[end]) / self._scale)
         return 64 / self._scale
 
-    def variants(self) -> list[ErrorLaw]:
+    def perturbations(self) -> list[ErrorLaw]:
         return self._tilted
 
     @cached_property
     def _tilted(self) -> list[ErrorLaw]:
         """The law with one standard error more mass on each group in turn."""
         (points, masses), groups = self._atoms, self._groups
-        variants: list[ErrorLaw] = []
+        perturbed: list[ErrorLaw] = []
         for group, share in enumerate(np.bincount(groups, masses)):
             tilt = ((groups == group) - share) / np.sqrt(share * self.calibration_size)
-            variants.append(
+            perturbed.append(
                 _Atoms(
                     points,
                     masses * (1 + tilt),
@@ -184,7 +189,7 @@ class SampledError(_Atoms):
                     _scale=self._scale,
                 )
             )
-        return variants
+        return perturbed
 
 
 class EmpiricalError(SampledError):
@@ -242,3 +247,10 @@ class EmpiricalError(SampledError):
     def observe(self, w: Array, rng: np.random.Generator) -> tuple[Array, Self]:
         calibration = rng.choice(self._sample, self._sample.size)
         return w + self.draw(w.size, rng), type(self)(calibration)
+
+    def recalibrate(
+        self, x: Array, factors: Array, shrinkage: float, rng: np.random.Generator
+    ) -> tuple[Array, ErrorLaw]:
+        size = self._sample.size
+        times = np.bincount(rng.integers(size, size=size), minlength=size)
+        return x, SampledError(self._sample, 1 + shrinkage * (times - 1), size)

@@ -1,4 +1,7 @@
-"""The error of a mean of several readings."""
+"""The error of a mean of m readings, each with the characteristic function f.
+
+cf of the mean = f(t / m)^m,        k-th cumulant = κ_k / m^(k-1).
+"""
 
 import math
 from functools import cached_property
@@ -72,7 +75,10 @@ class MeanError(ErrorLaw):
         return self._base.spread / math.sqrt(self._terms * np.median(self._counts))
 
     def draw(self, size: Size, rng: np.random.Generator) -> Any:
-        """Half a difference's worth of error is drawn as a difference over √2."""
+        """A sum of draws from ``base``, each of which stands for ``terms`` readings.
+
+        If readings are left over, one more draw is scaled to have their variance.
+        """
         parts = self._counts / self._terms
         total: Any = sum(
             self._base.draw(size, rng) * np.sqrt(np.clip(parts - k, 0, 1))

@@ -1,4 +1,10 @@
-"""The error of a subject's mean, estimated from repeated readings."""
+"""The error of a subject's mean, estimated from the residuals within subjects.
+
+    σ² = Σ_i w_i Σ_j (X_ij - mean_i)² / Σ_i w_i (m_i - 1)
+
+The empirical family takes its shape from the differences between readings, whose
+characteristic function is f(t)², as in Delaigle, Hall and Meister (2008).
+"""
 
 import math
 from typing import Any, Self
@@ -63,12 +69,12 @@ class ReplicateError(MeanError):
             "weights": weights,
             "level_variance": level_variance,
         }
-        freedom, squares = rows.lengths - 1, rows.squares()
-        shares = weights / (weights @ freedom)
+        df, squares = rows.lengths - 1, rows.squares()
+        shares = weights / (weights @ df)
         variance = float(shares @ squares)
-        size = float(1 / (shares**2 @ freedom))
+        size = float(1 / (shares**2 @ df))
         # The data's own figure, or what normal errors would give if that is more.
-        scatter = norm(shares * (squares - freedom * variance))
+        scatter = norm(shares * (squares - df * variance))
         se = max(float(scatter), variance * math.sqrt(2 / size))
         self._set(_state=state, reading_variance=variance, _variance_se=se)
         self._set(family=family, counts=counts, rows_of_residuals=rows)
@@ -98,10 +104,12 @@ class ReplicateError(MeanError):
         influence[self.counts > 1] += self.squares()
         return np.asarray(influence)
 
-    def reweighted(self, factors: Array) -> Self:
-        """The law that the subjects give with each weight multiplied by a factor."""
+    def recalibrate(
+        self, x: Array, factors: Array, shrinkage: float, rng: np.random.Generator
+    ) -> tuple[Array, Self]:
         weights = self._state["weights"] * factors[self.counts > 1]
-        return type(self)(**self._state | {"weights": weights})
+        law = type(self)(**self._state | {"weights": weights})
+        return x + shrinkage * rng.normal(0, law.level_sd), law
 
     def differences(self) -> tuple[Array, Array]:
         """Differences between a subject's readings, and their masses.
@@ -121,8 +129,8 @@ class ReplicateError(MeanError):
             values *= np.sqrt(2 * variance / np.average(values**2, weights=masses))
         return values, masses
 
-    def variants(self) -> list[ErrorLaw]:
-        bases = self._base.variants() or [
+    def perturbations(self) -> list[ErrorLaw]:
+        bases = self._base.perturbations() or [
             self._reading(self.reading_variance + self._variance_se)
         ]
         return [

@@ -1,88 +1,113 @@
-"""Fit every model to binned data, and average them."""
+"""Bayesian model averaging: the likelihood method's estimate.
 
-from collections.abc import Sequence
+Model m has fitted masses p_m, a marginal likelihood Z_m and a prior weight π_m. Then
+
+    p = Σ_m a_m p_m,        a_m = (1 - ε) b_m + ε u_m,        b_m ∝ π_m Z_m^0.7.
+
+The u_m are the splines' posterior probabilities, each moved to a smaller penalty, and
+ε is 0.15 unless the sample is small.
+"""
+
 from functools import cached_property
 
 import numpy as np
 from scipy.special import softmax
 
-from .._common import Array
-from .binned import Binned
-from .distribution import BumpDistribution
-from .few_rows import NormalPosterior
-from .formulas import FAMILIES
-from .models import ROUGHER, Models, OwnFamily
-from .scoring import Candidate
-from .uncertainty import LikelihoodUncertainty
+from .._common import Array, Function
+from .._protocols import Estimate
+from .distribution import SplineDistribution
+from .fisher_scoring import FittedModel
+from .intervals import LikelihoodIntervals
+from .matrix import Likelihood
+from .models import Models
+from .normal_posterior import NormalPosterior
+from .parametric import FAMILIES
+from .posterior import posterior
+from .splines import UNDERSMOOTHING
 
-# A model's weight is its prior weight times this power of its marginal likelihood. No
-# model is exactly right, and at a power of 1 a wrong one takes over too soon.
-_TEMPER = 0.7
-# For intervals, this share of the weight moves to rough splines, which see the edges
-# and modes that the evidence cannot confirm. More covers better beside those, and
-# widens every other interval.
-_ROUGH_SHARE = 0.15
+# No model is exactly right, and with an untempered likelihood a wrong one takes over
+# too soon.
+_TEMPERING = 0.7
+# ε. Undersmoothed splines see the edges and modes that the evidence cannot confirm. A
+# larger share does better beside those, and worse on smooth laws: the benchmarks
+# ``unseen_shapes`` and ``designs`` measure each.
+_UNDERSMOOTHED = 0.15
 _RULED_OUT = 0.02  # with less weight than this, the normal law sets no limits
 
 
-class ModelAverage:
-    """The average of normal, skewed, flat and heavy-tailed laws, mixtures and splines.
+class ModelAverage(Estimate):
+    """The average of parametric laws, normal mixtures and penalised splines."""
 
-    Data of another kind may bring families of their ``own``.
-    """
+    distribution: SplineDistribution
 
-    _uncertainty_class = LikelihoodUncertainty
-
-    def __init__(self, bins: Binned, own: Sequence[OwnFamily] = ()) -> None:
-        self._bins = bins
-        self._models = models = Models(bins, own)
+    def __init__(self, likelihood: Likelihood) -> None:
+        self._likelihood = likelihood
+        self._models = models = Models(likelihood)
         splines = [(1.0, fit) for fit in models.splines]
-        priors, self._fits = zip(*models.formulas(), *splines, strict=True)
-        evidence = np.array([fit.evidence for fit in self._fits])
-        self._weights = softmax(_TEMPER * evidence + np.log(priors))
-        # The data's own families stand for the normal law on their scale.
-        own_weights = self._weights[len(FAMILIES) :][: len(own)]
-        self._normal_weight = self._weights[0] + own_weights.sum()
+        priors, self._fits = zip(*models.parametric(), *splines, strict=True)
+        log_evidence = np.array([fit.log_evidence for fit in self._fits])
+        self._tempered = b = softmax(_TEMPERING * log_evidence + np.log(priors))
+        self._undersmoothed = u = np.zeros(b.size)
+        smoother = log_evidence[-len(splines) : -UNDERSMOOTHING]
+        u[-smoother.size :] = softmax(smoother)
+        # A kind's own families stand for the normal law on its scale.
+        self._normal_weight = b[0] + b[len(FAMILIES) : -len(splines)].sum()
+
+        weights = self._weights(_UNDERSMOOTHED * models.trust_in_shape)
         masses = np.array([fit.masses for fit in self._fits])
-        if models.few_rows is not None:
-            masses[0] = models.few_rows.estimate
-        self.distribution = BumpDistribution(bins, self._weights @ masses, bins.support)
+        if models.normal_posterior is not None:
+            masses[0] = models.normal_posterior.estimate
+        self.distribution = SplineDistribution(likelihood.basis, weights @ masses)
+        self.theta: Array = weights @ np.array([fit.theta for fit in self._fits])
+
+    def _weights(self, epsilon: float) -> Array:
+        return np.asarray(
+            (1 - epsilon) * self._tempered + epsilon * self._undersmoothed
+        )
 
     @cached_property
-    def _doubts(self) -> tuple[Sequence[Candidate], Array]:
-        """The fits and weights behind every interval.
+    def _with_diffuse_priors(self) -> tuple[list[FittedModel], Array]:
+        """The fits and the weights behind every interval.
 
-        Noisy data say little of the scale of W, so each formula shares its weight with
-        a fit under a wider prior.
+        An empirical Bayes prior uses the data twice, and is too sure of the pilot's sd
+        if the noise hides the true one. So each parametric fit gives half its weight to
+        a fit under a diffuse prior. An estimate from those would be too spread out.
         """
-        wide = [fit for _, fit in self._models.formulas(wide=True)]
-        halves = self._weights[: len(wide)] / 2
-        weights = np.concatenate([halves, halves, self._weights[len(wide) :]])
-        rough = softmax([fit.evidence for fit in self._models.splines[:-ROUGHER]])
-        share = _ROUGH_SHARE
-        if self._bins.sample.design is not None:
+        epsilon = _UNDERSMOOTHED
+        if self._likelihood.sample.design is not None:
             # Student's t widens these limits again, so a normal W is trusted more.
-            share *= 1 - self._normal_weight
-        weights *= 1 - share
-        weights[-rough.size :] += share * rough
-        return [*wide, *self._fits], weights
+            epsilon *= 1 - self._normal_weight
+        diffuse = [fit for _, fit in self._models.parametric(diffuse=True)]
+        parametric, splines = np.split(self._weights(epsilon), [len(diffuse)])
+        weights = np.concatenate([parametric / 2, parametric / 2, splines])
+        return [*diffuse, *self._fits], weights
 
     @property
-    def _few_rows(self) -> NormalPosterior | None:
-        return self._models.few_rows if self._normal_weight > _RULED_OUT else None
+    def _normal(self) -> NormalPosterior | None:
+        plausible = self._normal_weight > _RULED_OUT
+        return self._models.normal_posterior if plausible else None
 
     @cached_property
-    def wider(self) -> BumpDistribution:
-        """The average behind the intervals, which doubts more than the estimate."""
-        fits, weights = self._doubts
+    def predictive(self) -> SplineDistribution:
+        """The law of a new row's W, widened by what is uncertain about that law."""
+        fits, weights = self._with_diffuse_priors
         masses = weights @ np.array([fit.masses for fit in fits])
-        if (laws := self._few_rows) is not None:
-            masses += self._normal_weight * (laws.masses @ laws.chances - masses)
-        return BumpDistribution(self._bins, masses, self._bins.support)
+        if self._normal is not None:
+            masses += self._normal_weight * (self._normal.predictive - masses)
+        return SplineDistribution(self._likelihood.basis, masses)
 
     @cached_property
-    def uncertainty(self) -> LikelihoodUncertainty:
+    def uncertainty(self) -> LikelihoodIntervals:
         """Limits for the CDF, the quantiles, the mean and the sd."""
-        return self._uncertainty_class(
-            self._bins, self.distribution, *self._doubts, self._few_rows
+        fits, weights = self._with_diffuse_priors
+        return LikelihoodIntervals(
+            self._likelihood, self.distribution, fits, weights, self._normal
+        )
+
+    def posterior(
+        self, level: float, threshold: float, function: Function | None = None
+    ) -> Array:
+        laws = self.distribution, self.predictive
+        return posterior(
+            self._likelihood, self.theta, *laws, level, threshold, function
         )

@@ -1,36 +1,33 @@
-"""A mixture of bumps as a distribution, in the units of the data."""
+"""From the fitted masses p to a distribution, in the units of the data.
+
+F(w) = Σ_k p_k ∫ B_k(z) dz,        integrated up to z = (w - centre) / scale.
+"""
 
 import numpy as np
 
-from .._common import Array, Support
+from .._common import Array
 from .._protocols import Moments, moments_of_atoms
 from .._quadrature import gauss_panels, solve
-from .binned import Binned
+from .basis import Basis
 
 
-class BumpDistribution:
+class SplineDistribution:
     """Its CDF is a cubic spline, so its density has a continuous slope."""
 
-    def __init__(self, bins: Binned, masses: Array, support: Support) -> None:
-        self.masses, self._support = masses, support
-        self._centre, self._scale = bins.centre, bins.scale
-        self._edges = bins.grid.edges
-        self._lower = bins.grid.cumulative(masses)
-        self._upper = bins.grid.cumulative(masses, upper=True)
+    def __init__(self, basis: Basis, masses: Array) -> None:
+        self.masses, self._basis, self._edges = masses, basis, basis.edges
+        self._lower = basis.cumulative(masses)
+        self._upper = basis.cumulative(masses, upper=True)
         # Each side's density comes from its own tail, which keeps the small digits.
         self._slopes = self._lower.derivative(), self._upper.derivative()
         self._levels = np.maximum.accumulate(self._lower(self._edges))
         self._middle = np.interp(0.5, self._levels, self._edges)
-        self.edges = self.from_standard(self._edges)
+        self.edges = self._basis.from_standard(self._edges)
 
     def to_standard(self, x: Array) -> Array:
-        """Standard values, moved to the nearer end of the grid if beyond it."""
-        z = (np.clip(x, *self.edges[[0, -1]]) - self._centre) / self._scale
+        """Standard values, moved to the nearer end of the basis if beyond it."""
+        z = self._basis.to_standard(np.clip(x, *self.edges[[0, -1]]))
         return np.asarray(np.clip(z, *self._edges[[0, -1]]))
-
-    def from_standard(self, z: Array) -> Array:
-        """Values in the units of the data."""
-        return np.clip(self._centre + self._scale * z, *self._support)
 
     def cdf(self, x: Array) -> Array:
         """The share at or below x."""
@@ -45,7 +42,9 @@ class BumpDistribution:
     def pdf(self, x: Array) -> Array:
         """The density."""
         inside = (self.edges[0] <= x) & (x <= self.edges[-1])
-        return np.where(inside, self._density(self.to_standard(x)) / self._scale, 0.0)
+        return np.where(
+            inside, self._density(self.to_standard(x)) / self._basis.scale, 0.0
+        )
 
     def _density(self, z: Array) -> Array:
         left, density = z < self._middle, np.empty(z.shape)
@@ -63,7 +62,7 @@ class BumpDistribution:
             self._edges[cell],
         )
         z[u == 0], z[u == 1] = self._edges[[0, -1]]
-        return self.from_standard(z)
+        return self._basis.from_standard(z)
 
     def atoms(self) -> tuple[Array, Array]:
         """A Gauss rule in each cell. One edge is at 0, where |w| has its kink."""
@@ -71,7 +70,7 @@ class BumpDistribution:
             np.union1d(self._edges, self.to_standard(np.zeros(1))), 6
         )
         masses = self._density(z) * weights
-        return self.from_standard(z), masses / masses.sum()
+        return self._basis.from_standard(z), masses / masses.sum()
 
     def moments(self, order: int) -> Moments:
         """The mean, and the moments about it."""

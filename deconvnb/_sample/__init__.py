@@ -1,42 +1,26 @@
-"""The data of a fit.
+"""The data of a fit, and what needs no estimate of the distribution of W.
 
 - ``sample``: checked observations, with their weights and error law. Read it first.
 - ``long_table`` and ``replicates``: from a table of repeated readings to such a sample.
-- ``power`` and ``transform``: the same, on a scale that makes the error additive.
-- ``moments``: the moments (2.4) of W, which need no estimator of its distribution.
-- ``evidence``, then ``checks``: whether the data contradict the model.
+- ``box_cox``: the power that makes the error additive.
+- ``moments``: the moments (2.4) of W, with limits from ``reml`` if the sample is small.
 """
 
-from .checks import OF_SPREAD, WILD_READINGS, check_errors, check_fit
-from .evidence import Comparison, Finding, Trend, slope_and_score
+from .box_cox import check_transform, from_scale, to_scale
 from .long_table import LongTable
 from .moments import SampleMoments
-from .power import check_transform, from_scale, to_scale
-from .replicates import FAMILIES, Readings, refuse_zeros
-from .sample import Sample, check_support, make_sample
-from .transform import TransformedReading, TransformedReplicates, TransformedSample
+from .replicates import ERROR_FAMILIES, ReplicateTable, refuse_zeros
+from .sample import Sample, check_support
 
 __all__ = [
-    "Comparison",
-    "FAMILIES",
-    "Finding",
+    "ERROR_FAMILIES",
     "LongTable",
-    "OF_SPREAD",
-    "Readings",
+    "ReplicateTable",
     "Sample",
     "SampleMoments",
-    "TransformedReading",
-    "TransformedReplicates",
-    "TransformedSample",
-    "Trend",
-    "WILD_READINGS",
-    "check_errors",
-    "check_fit",
     "check_support",
     "check_transform",
     "from_scale",
-    "make_sample",
     "refuse_zeros",
-    "slope_and_score",
     "to_scale",
 ]

@@ -17,7 +17,7 @@ from scipy.linalg import norm
 from .._common import Array
 from .._confidence import point_multiplier
 from .._protocols import Moments
-from .few_rows import NormalModel
+from .reml import RemlProfile
 from .sample import Sample
 
 # Rows whose variances are within this factor count alike, as in (2.4): weights would
@@ -111,36 +111,38 @@ class SampleMoments:
         if self._totals is not None:
             # A few precise rows can agree by chance. This is the normal model's figure.
             se = max(se, norm(weights * self._totals ** (order / 2)) * math.sqrt(order))
-        laws = [sample.error, *sample.error.variants()]
+        laws = [sample.error, *sample.error.perturbations()]
         noise = [sample.mean(e.var() if order == 2 else e.moment(1)) for e in laws]
-        shifts = np.subtract(noise, noise[0]) * math.sqrt(self._sample.error_effect)
+        shifts = np.subtract(noise, noise[0]) * math.sqrt(
+            self._sample.error_design_effect
+        )
         return math.hypot(se, *shifts)
 
     @cached_property
-    def _normal_model(self) -> NormalModel | None:
+    def _reml(self) -> RemlProfile | None:
         """A second source of limits, if the variance rests on few rows."""
         sample = self._sample
         if self._weighted(2).n_effective >= _FEW_ROWS - 1e-9:
             return None
         noise = np.broadcast_to(sample.error.var(), sample.x.size)
         counts = sample.shares * max(sample.n_independent, 2)
-        return NormalModel(sample.x - sample.error.moment(1), noise, counts)
+        return RemlProfile(sample.x - sample.error.moment(1), noise, counts)
 
     def mean(self, level: float) -> tuple[float, float]:
         """The normal interval, widened if it rests on few rows."""
         mean = self.moments(1)[0]
-        reach = point_multiplier(level, self._sample.freedom) * self._standard_error(
+        reach = point_multiplier(level, self._sample.df) * self._standard_error(
             self._deviations, 1
         )
         limits = mean - reach, mean + reach
         with suppress(ValueError):  # the error's variance may be unknown
-            if model := self._normal_model:
+            if model := self._reml:
                 return _span(limits, model.mean(level))
         return limits
 
     def sd(self, level: float) -> tuple[float, float]:
         """Limits from the variance's standard error, widened if rows are few."""
-        limits, model = self._sd_by_standard_error(level), self._normal_model
+        limits, model = self._sd_by_standard_error(level), self._reml
         return _span(limits, model.sd(level)) if model else limits
 
     def _sd_by_standard_error(self, level: float) -> tuple[float, float]:
@@ -154,7 +156,7 @@ class SampleMoments:
         # With precision weights, the observed variance can be near 0 by chance.
         scale = total if self._totals is None else sample.mean(self._totals)
         factor = math.exp(
-            min(point_multiplier(level, self._sample.freedom) * se / scale, 700)
+            min(point_multiplier(level, self._sample.df) * se / scale, 700)
         )
         low, high = (total - noise + scale * (f - 1) for f in (1 / factor, factor))
         if high < 0:

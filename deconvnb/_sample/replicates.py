@@ -1,4 +1,9 @@
-"""From repeated readings to subject means, and the law of a mean's error."""
+"""Repeated readings: the two-way analysis of variance, by weighted least squares.
+
+    X_ij = W_i + occasion_j + δ_ij
+
+The subjects' means become a sample, and the residuals give the law of its error.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -25,14 +30,14 @@ from .sample import (
     usable_rows,
 )
 
-FAMILIES = ("laplace", "normal", "empirical")
+ERROR_FAMILIES = ("laplace", "normal", "empirical")
 # A column counts fully towards the average level if it has this share of the fullest
 # one's readings. Its own level then has at most twice the standard error.
 _WELL_FILLED = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class ReplicateTable:
     """Checked readings = subject + occasion + error, with a row for each subject.
 
     ``occasions`` has the number of each reading's. If it is None, no shift is fitted.
@@ -56,8 +61,8 @@ class Readings:
         survey: Survey,
     ) -> Self:
         """Check and copy a user's table, dropping the rows that do not count."""
-        if family not in FAMILIES:
-            names = ", ".join(map(repr, FAMILIES))
+        if family not in ERROR_FAMILIES:
+            names = ", ".join(map(repr, ERROR_FAMILIES))
             raise ValueError(f"family must be one of {names}, not {family!r}.")
         if not isinstance(occasions, bool | np.bool_):
             raise ValueError(f"occasions must be True or False, not {occasions!r}.")
@@ -155,7 +160,7 @@ class Readings:
         return means + centre, Ragged(residuals, counts)
 
     @cached_property
-    def _cost_of_occasions(self) -> tuple[int, float]:
+    def _occasions_df_and_variance(self) -> tuple[int, float]:
         """The degrees of freedom that their effects take, and the level's variance."""
         if self.occasions is None:
             return 0, 0.0
@@ -168,8 +173,8 @@ class Readings:
     def sample(self, values: Array | None = None) -> Sample:
         """The subjects' means of the readings, or of their ``values`` on some scale."""
         total = int(np.sum(self.counts - 1))
-        taken, level_variance = self._cost_of_occasions
-        _check_freedom(total - taken, self.family)
+        taken, level_variance = self._occasions_df_and_variance
+        _check_df(total - taken, self.family)
         means, residuals = self.split(self.table.values if values is None else values)
         repeated = self.counts > 1
         scaled = residuals.values[np.repeat(repeated, self.counts)]
@@ -217,12 +222,12 @@ def refuse_zeros(amounts: Array, most: float) -> None:
         )
 
 
-def _check_freedom(freedom: int, family: str) -> None:
+def _check_df(df: int, family: str) -> None:
     fewest = FEWEST_ERRORS if family == "empirical" else 2
-    if freedom < fewest:
+    if df < fewest:
         raise ValueError(
             Message(
-                f"Too few subjects have repeated readings: they leave {freedom} "
+                f"Too few subjects have repeated readings: they leave {df} "
                 f"degree(s) of freedom for the error, and the {family} family takes "
                 f"{fewest}. Supply more, or use ",
                 Either(
@@ -231,8 +236,8 @@ def _check_freedom(freedom: int, family: str) -> None:
                 ),
             )
         )
-    if freedom < FEWEST_ERRORS:
+    if df < FEWEST_ERRORS:
         warn(
-            f"The error variance rests on only {freedom} degrees of freedom, so "
+            f"The error variance rests on only {df} degrees of freedom, so "
             "intervals will be too narrow. More subjects need repeated readings."
         )

@@ -1,6 +1,7 @@
 """The data of a fit, checked: observations, their weights and their error law."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 from typing import Any, Self
@@ -12,7 +13,6 @@ from numpy.typing import ArrayLike
 from .._common import (
     LARGEST_VALUE,
     Array,
-    Function,
     Support,
     as_floats,
     as_vector,
@@ -20,7 +20,7 @@ from .._common import (
     representative_rows,
     require_finite,
 )
-from .._laws import ErrorLaw, ReplicateError, as_error_law
+from .._laws import ErrorLaw, as_error_law
 from .._messages import warn
 from .._survey import Design, Survey
 from .quantiles import weighted_quantiles
@@ -34,8 +34,8 @@ class Sample:
     """Finite observations, and weights that are None or positive with sum 1.
 
     ``index`` has the rows' labels in the input, unless those are 0, 1, 2 and so on.
-    ``power`` is None unless the observations were transformed, and ``design`` is None
-    if the rows are independent.
+    ``power`` is None unless the observations were transformed, by a power that was
+    given or estimated. ``design`` is None if the rows are independent.
     """
 
     x: Array
@@ -44,6 +44,51 @@ class Sample:
     index: "pd.Index[Any] | None" = None
     power: float | None = None
     design: Design | None = None
+    power_estimated: bool = False
+
+    @classmethod
+    def checked(
+        cls,
+        x: ArrayLike,
+        error: Any,
+        weights: ArrayLike | None = None,
+        nan_policy: str = "raise",
+        survey: Survey | None = None,
+        **columns: Array,
+    ) -> Self:
+        """Check and copy a user's data, dropping the rows that do not count.
+
+        ``columns`` are a subclass's further fields, with an entry for each row.
+        """
+        check_nan_policy(nan_policy)
+        error, index = as_error_law(error), labels_of(x)
+        survey = survey or Survey()
+        labels = {"x": index, "sd": error.index, "weights": labels_of(weights)}
+        check_pairing(labels | survey.labels)
+        values = as_vector(x, "x")
+        if error.rows is not None:
+            _require_length(error.rows, values.size, "The error's sd")
+            if nan_policy == "raise":
+                require_finite(error.sd, "sd", _OMIT)
+        fields: dict[str, Any] = columns
+        sample = cls(values, error, index=index, **fields)
+        if nan_policy == "raise" and not np.isfinite(sample.limits).all():
+            require_finite(values, "x", _OMIT)
+        if nan_policy == "omit" or weights is not None or survey.given:
+            missing = np.isnan(values)
+            if np.isinf(values).any():
+                remedy = "Remove infinite values."
+                require_finite(np.where(missing, 0, values), "x", remedy)
+            if error.rows is not None:
+                missing |= np.isnan(error.sd)
+            keep, shares = usable_rows(missing, weights, nan_policy)
+            if not keep.all():
+                values, error = values[keep], error.take(keep)
+                fields = {name: column[keep] for name, column in columns.items()}
+            index, design = kept_labels(index, keep), survey.design(keep, shares)
+            sample = cls(values, error, shares, index, design=design, **fields)
+        require_moderate(max(sample.limits, key=abs), "x")
+        return sample
 
     @property
     def observed(self) -> "Sample":
@@ -62,35 +107,49 @@ class Sample:
 
     @cached_property
     def n_effective(self) -> float:
-        """The size of an unweighted sample that would be as precise."""
+        """Kish's effective sample size, (Σ w)² / Σ w²."""
         if self.weights is None:
             return float(self.x.size)
         return float(1 / (self.weights @ self.weights))
 
     @property
-    def freedom(self) -> float:
+    def df(self) -> float:
         """The degrees of freedom of a standard error."""
-        return np.inf if self.design is None else self.design.freedom
+        return np.inf if self.design is None else self.design.df
 
     @cached_property
     def n_independent(self) -> float:
-        """``n_effective``, less what clustering takes from the data's own CDF."""
+        """``n_effective`` over the design effect of the ranks, and so of the CDF."""
         if self.design is None:
             return self.n_effective
         ranks = np.interp(self.x, *self.ordered)
         return self.n_effective / max(self.design.effect(ranks), 1)
 
     @cached_property
-    def error_effect(self) -> float:
-        """The factor that the design puts on the variance of an estimated error law."""
-        if self.design is None or not isinstance(self.error, ReplicateError):
+    def error_design_effect(self) -> float:
+        """The design effect of an error variance that the rows themselves give."""
+        if (
+            self.design is None
+            or (influence := self.error.variance_influence()) is None
+        ):
             return 1.0
-        return self.design.effect(self.error.variance_influence())
+        return self.design.effect(influence)
 
     @cached_property
     def ordered(self) -> tuple[Array, Array]:
         """The representative rows in order, and the share of them up to each."""
         return self._sorted(representative_rows(self.x.size))
+
+    @cached_property
+    def n_ordered(self) -> float:
+        """The effective size of ``ordered``; infinite if that has every row."""
+        rows = representative_rows(self.x.size)
+        if isinstance(rows, slice):
+            return math.inf
+        if self.weights is None:
+            return float(rows.size)
+        weights = self.weights[rows] / self.weights[rows].sum()
+        return float(1 / (weights @ weights))
 
     @cached_property
     def thinned(self) -> tuple[Array, Array]:
@@ -144,28 +203,6 @@ class Sample:
         if self.weights is None or np.ndim(values) == 0:
             return float(np.mean(values))
         return float(self.weights @ values)
-
-    def resample(self, ppf: Function, rng: np.random.Generator) -> Self:
-        """A new study: true values from the quantile function, with fresh errors.
-
-        Weights may be related to the values, so a weighted row is drawn with its weight
-        and takes a true value from the slice of the distribution that its rank covers.
-        """
-        u, weights = rng.random(self.x.size), None
-        if self.weights is not None:
-            order = np.argsort(self.x)
-            ranks = rng.integers(u.size, size=u.size)
-            weights = self.weights[order][ranks]
-            u = np.clip(np.cumsum(self.weights[order])[ranks] - u * weights, 0, 1)
-            weights = weights / weights.sum()
-        return type(self)(*self.error.observe(ppf(u), rng), weights)
-
-    def reweighted(self, factors: Array) -> Self:
-        """The same analysis with each weight multiplied by a factor, and no design."""
-        weights, error = self.shares * factors, self.error
-        if isinstance(error, ReplicateError):
-            error = error.reweighted(factors)
-        return replace(self, error=error, weights=weights / weights.sum(), design=None)
 
 
 def check_support(support: Any, name: str = "support") -> Support:
@@ -245,43 +282,6 @@ def usable_rows(
         shares = shares[keep] / shares[keep].max()
         shares /= shares.sum()
     return keep, shares
-
-
-def make_sample(
-    x: ArrayLike,
-    error: Any,
-    weights: ArrayLike | None,
-    nan_policy: str,
-    survey: Survey | None = None,
-) -> Sample:
-    """Check and copy a user's data, dropping the rows that do not count."""
-    check_nan_policy(nan_policy)
-    error, index = as_error_law(error), labels_of(x)
-    survey = survey or Survey()
-    check_pairing(
-        {"x": index, "sd": error.index, "weights": labels_of(weights)} | survey.labels
-    )
-    values = as_vector(x, "x")
-    if error.rows is not None:
-        _require_length(error.rows, values.size, "The error's sd")
-        if nan_policy == "raise":
-            require_finite(error.sd, "sd", _OMIT)
-    sample = Sample(values, error, index=index)
-    if nan_policy == "raise" and not np.isfinite(sample.limits).all():
-        require_finite(values, "x", _OMIT)
-    if nan_policy == "omit" or weights is not None or survey.given:
-        missing = np.isnan(values)
-        if np.isinf(values).any():
-            require_finite(np.where(missing, 0, values), "x", "Remove infinite values.")
-        if error.rows is not None:
-            missing |= np.isnan(error.sd)
-        keep, shares = usable_rows(missing, weights, nan_policy)
-        if not keep.all():
-            values, error = values[keep], error.take(keep)
-        index, design = kept_labels(index, keep), survey.design(keep, shares)
-        sample = Sample(values, error, shares, index, design=design)
-    require_moderate(max(sample.limits, key=abs), "x")
-    return sample
 
 
 def require_moderate(largest: float, name: str) -> None:

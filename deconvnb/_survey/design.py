@@ -1,4 +1,11 @@
-"""The variance of a weighted mean, from strata and clusters or from replicates."""
+"""The design-based variance of a weighted mean, for Taylor linearisation.
+
+With weighted totals t_hi in the n_h clusters of stratum h,
+
+    variance = Σ_h n_h / (n_h - 1) Σ_i (t_hi - mean of t_h)².
+
+With replicate weights r, it is Σ_r scale_r (mean under r - mean)².
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -21,14 +28,14 @@ class Design(ABC):
     """The design of the rows in use, whose ``weights`` have sum 1.
 
     An ``influence`` has a column for each estimate, and a row for each row of the data.
-    Or many rows share one: then ``cells`` gives the number of each row's.
+    Or many rows share one: then ``classes`` gives the number of each row's.
     """
 
     weights: Array
 
     @property
     @abstractmethod
-    def freedom(self) -> int:
+    def df(self) -> int:
         """The degrees of freedom of an estimated variance."""
 
     @abstractmethod
@@ -40,36 +47,36 @@ class Design(ABC):
         """Relative changes in the weights, which vary as those of a new survey do."""
 
     def deviations(
-        self, influence: Array, cells: Array | None = None
+        self, influence: Array, classes: Array | None = None
     ) -> Iterator[Array]:
         """Blocks B of rows, such that the sum of BᵀB is ``covariance``."""
         n = self.weights.size
-        cells = np.arange(n) if cells is None else cells
-        rows = csr_array((np.ones(n), cells, np.arange(n + 1)), (n, len(influence)))
+        classes = np.arange(n) if classes is None else classes
+        rows = csr_array((np.ones(n), classes, np.arange(n + 1)), (n, len(influence)))
         return self._deviations(rows, influence - self.weights @ rows @ influence)
 
-    def covariance(self, influence: Array, cells: Array | None = None) -> Array:
+    def covariance(self, influence: Array, classes: Array | None = None) -> Array:
         """The covariance matrix of the weighted means of the columns."""
-        return np.asarray(sum(b.T @ b for b in self.deviations(influence, cells)))
+        return np.asarray(sum(b.T @ b for b in self.deviations(influence, classes)))
 
     def standard_error(self, values: Array) -> float:
         """That of the weighted mean of one value for each row."""
         return float(norm(np.vstack(list(self.deviations(values[:, None])))[:, 0]))
 
     def effect(self, values: Array) -> float:
-        """The variance of that mean, over what it would be for independent rows."""
+        """The design effect: that mean's variance, over that for independent rows."""
         independent = norm(self.weights * (values - self.weights @ values))
         return (self.standard_error(values) / independent) ** 2 if independent else 1.0
 
     def resample(self, rng: np.random.Generator) -> tuple[Array, float]:
-        """Factors for the weights in a new survey, and the share of its change kept.
+        """Factors for the weights in a new survey, and their shrinkage towards 1.
 
         The change is scaled down so that every weight stays positive, and the change
         in a statistic must be scaled up to match.
         """
         change = self._random_change(rng)
-        kept = _GREATEST_DROP / max(-float(change.min()), _GREATEST_DROP)
-        return 1 + kept * change, kept
+        shrinkage = _GREATEST_DROP / max(-float(change.min()), _GREATEST_DROP)
+        return 1 + shrinkage * change, shrinkage
 
     def state(self) -> dict[str, Array]:
         """All that a pickle stores, beside the weights."""
@@ -93,7 +100,7 @@ class Clusters(Design):
         return np.bincount(self.strata, minlength=self.sizes.size)
 
     @cached_property
-    def freedom(self) -> int:
+    def df(self) -> int:
         """Clusters less strata, or fewer if the rows in use occupy few clusters."""
         contrasts = np.minimum(self._occupied, self.sizes - 1)
         return int(min(contrasts.sum(), self.strata.size - 1))
@@ -137,7 +144,7 @@ class ReplicateWeights(Design):
     scales: Array
 
     @cached_property
-    def freedom(self) -> int:
+    def df(self) -> int:
         """The number of independent ways in which the replicates differ."""
         changes = self.replicates - self.weights[:, None]
         squares = np.linalg.eigvalsh(changes.T @ changes)

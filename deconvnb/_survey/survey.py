@@ -11,7 +11,7 @@ from .._common import Array, as_floats, labels_of
 from .._messages import Message, Option, warn
 from .design import Clusters, Design, ReplicateWeights
 
-_FEW_FREEDOM = 4  # with fewer, Student's multiplier is over 3
+_FEW_DF = 4  # with fewer, Student's multiplier is over 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,15 +44,15 @@ class Survey:
             design = self._clusters(keep, equal if weights is None else weights)
         else:
             design = self._replicates(keep, weights)
-        if design.freedom < 1:
+        if design.df < 1:
             raise ValueError(
                 "The rows in use lie in a single cluster, or all replicates weight "
                 "them alike, so the design says nothing of their sampling error. "
                 "Analyse a larger group, or check the design."
             )
-        if design.freedom < _FEW_FREEDOM:
+        if design.df < _FEW_DF:
             warn(
-                f"The design leaves only {design.freedom} degree(s) of freedom, so the "
+                f"The design leaves only {design.df} degree(s) of freedom, so the "
                 "intervals are very wide, and may have no ends. Check the design, or "
                 "analyse a group that is spread over more clusters."
             )
@@ -91,7 +91,7 @@ class Survey:
             raise ValueError("replicate_weights needs the full sample's weights too.")
         replicates = _replicate_shares(self.replicate_weights, keep)
         scales = _scales(self.replicate_scale, replicates.shape[1])
-        _doubt_centre(replicates, weights)
+        _warn_if_off_centre(replicates, weights)
         return ReplicateWeights(weights, replicates, scales)
 
 
@@ -171,7 +171,7 @@ def _scales(given: ArrayLike | None, count: int) -> Array:
     return np.broadcast_to(scales, count).copy()
 
 
-def _doubt_centre(replicates: Array, weights: Array) -> None:
+def _warn_if_off_centre(replicates: Array, weights: Array) -> None:
     """Replicates scatter about the weights, so their average is far closer to them."""
     changes, count = replicates - weights[:, None], replicates.shape[1]
     common = np.sum(changes.mean(axis=1) ** 2)

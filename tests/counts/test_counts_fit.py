@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from scipy import integrate, stats
 
 from deconvnb import DeconvolutionWarning, deconvolve_counts
-from deconvnb._counts import FAMILIES, CountSample
-from deconvnb._counts.bins import CountBins
+from deconvnb._kinds.counts import COUNT_FAMILIES, Counts
+from deconvnb._kinds.counts.likelihood import CountLikelihood
 
 LEVELS = np.array([0.1, 0.5, 0.9])
 PRIORS = {"trials": stats.beta(3, 12), "exposure": stats.gamma(3, scale=1 / 15)}
@@ -18,7 +18,7 @@ PRIORS = {"trials": stats.beta(3, 12), "exposure": stats.gamma(3, scale=1 / 15)}
 def draw(name, units, seed=0):
     rng = np.random.default_rng(seed)
     n = np.ceil(rng.lognormal(3, 1, units))
-    return FAMILIES[name].draw(n, PRIORS[name].rvs(units, rng), rng), n
+    return COUNT_FAMILIES[name].draw(n, PRIORS[name].rvs(units, rng), rng), n
 
 
 def holds(row, value):
@@ -61,16 +61,16 @@ def test_a_posterior_mean_is_bayes_rule_with_the_fitted_density(small):
 def test_the_outcomes_that_stand_for_all_hold_the_information_of_a_binomial(size):
     """For a tilt of the masses, against a sum over every count."""
     k = np.random.default_rng(0).binomial(size, PRIORS["trials"].rvs(300, 1))
-    bins = CountBins(
-        CountSample.of(1.0 * k, np.full(300, 1.0 * size), FAMILIES["trials"])
+    bins = CountLikelihood(
+        Counts.of(1.0 * k, np.full(300, 1.0 * size), COUNT_FAMILIES["trials"])
     )
-    places = bins.grid.places
+    places = bins.basis.locations
     masses = stats.norm.pdf(places, 0, 0.5) / stats.norm.pdf(places, 0, 0.5).sum()
     tilt = masses * (places - masses @ places)
     every = stats.binom.pmf(np.arange(size + 1)[:, None], size, bins.rates)
     found, wanted = (
         np.sum((matrix @ tilt) ** 2 / (matrix @ masses + 1e-100))
-        for matrix in (bins.matrix[bins.sizes > 0], bins.grid.average(every.T).T)
+        for matrix in (bins.matrix[bins.totals > 0], bins.basis.average(every.T).T)
     )
     assert found == pytest.approx(wanted, rel=0.02)
 
@@ -95,7 +95,7 @@ def test_two_kinds_of_unit_are_told_apart():
 def test_sizes_from_one_to_millions():
     rng = np.random.default_rng(0)
     n, rates = np.rint(10 ** rng.uniform(0, 7, 400)), rng.beta(2, 50, 400)
-    k = FAMILIES["trials"].draw(n, rates, rng)
+    k = COUNT_FAMILIES["trials"].draw(n, rates, rng)
     fit = deconvolve_counts(k, trials=n)
     assert holds(fit.summary().loc["sd"], stats.beta(2, 50).std())
     assert fit.std() == pytest.approx(rates.std(), rel=0.1)
@@ -198,7 +198,7 @@ def test_a_fit_of_counts_shows_and_stores_itself(small):
     assert repr(fit) == "Fit(n=150, error=<binomial counts>, method='likelihood')"
     assert "binomial counts" in fit._repr_html_()
     stored = pickle.dumps(fit)
-    assert b"_counts" not in stored
+    assert b"_kinds" not in stored
     assert pickle.loads(stored).posterior().equals(fit.posterior())
     for kind in "cdf", "pdf", "check":
         ax = fit.plot(Figure().subplots(), kind=kind)

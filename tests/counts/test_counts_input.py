@@ -1,4 +1,4 @@
-"""What deconvolve_counts refuses, drops and doubts."""
+"""What deconvolve_counts refuses, drops and warns of."""
 
 import numpy as np
 import pandas as pd
@@ -19,10 +19,10 @@ def with_third(values, value):
         (-1, "trials", 30, "negative"),
         (3, "exposure", -2, "negative"),
         (2.5, "exposure", 30, "count is not a whole number"),
-        (3, "trials", 30.5, "trials is not whole"),
-        (31, "trials", 30, "more events than trials"),
-        (1, "trials", 0, "more events than trials"),
-        (1, "exposure", 0, "events without any exposure"),
+        (3, "trials", 30.5, "trials is not a whole number"),
+        (31, "trials", 30, "above its number of trials"),
+        (1, "trials", 0, "above its number of trials"),
+        (1, "exposure", 0, "an exposure of 0"),
         (np.inf, "exposure", 30, "too large"),
         (3, "trials", np.inf, "too large"),
         (np.nan, "trials", 30, "missing"),

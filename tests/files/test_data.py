@@ -7,7 +7,11 @@ import pandas as pd
 import pytest
 
 import deconvnb as dn
-from deconvnb._files.data.doubts import doubt_codes, doubt_labels, doubt_replicates
+from deconvnb._files.data.suspect import (
+    warn_of_codes,
+    warn_of_labels,
+    warn_of_replicates,
+)
 
 LONG = {"column": "kcal", "subject_column": "id"}
 
@@ -95,7 +99,7 @@ def test_other_columns_of_a_long_table_draw_a_warning():
     kcal = rng.normal(2000, 600, person.size)
     for other in person, rng.integers(1, 3, person.size):
         with pytest.warns(UserWarning, match="one quantity.*subject_column="):
-            doubt_replicates(pd.DataFrame({"a": other, "kcal": kcal}))
+            warn_of_replicates(pd.DataFrame({"a": other, "kcal": kcal}))
 
 
 def doubts(check, values):
@@ -116,8 +120,8 @@ def test_sound_readings_draw_no_doubt(n):
             w * rng.gamma(2, 1, (n, 2)),
         ):
             table = pd.DataFrame(values, columns=["day", "night"], dtype=float)
-            assert doubts(doubt_replicates, table) == []
-            assert doubts(doubt_codes, table["day"]) == []
+            assert doubts(warn_of_replicates, table) == []
+            assert doubts(warn_of_codes, table["day"]) == []
 
 
 @pytest.mark.parametrize(
@@ -127,7 +131,7 @@ def test_sound_readings_draw_no_doubt(n):
 def test_codes_that_lie_apart_are_named(codes):
     magnitudes = np.random.default_rng(0).normal(19, 1, 77_000)
     column = pd.Series(np.r_[magnitudes, np.repeat([*codes], [*codes.values()])])
-    assert {int(d.split("=")[-1]) for d in doubts(doubt_codes, column)} == set(codes)
+    assert {int(d.split("=")[-1]) for d in doubts(warn_of_codes, column)} == set(codes)
 
 
 @pytest.mark.parametrize(
@@ -167,7 +171,7 @@ def test_a_path_may_start_from_the_home_folder(tmp_path, monkeypatch, long):
 @pytest.mark.parametrize("other", ["101.0", "\uff11\uff10\uff11", "<b>101</b>"])
 def test_two_spellings_of_a_number_draw_a_warning(other):
     with pytest.warns(dn.DeconvolutionWarning, match="kept apart from '101'"):
-        doubt_labels(pd.Series(["101", "102", other]))
+        warn_of_labels(pd.Series(["101", "102", other]))
 
 
 def test_a_school_may_have_more_pupils_than_there_are_schools():
@@ -182,7 +186,7 @@ def test_a_school_may_have_more_pupils_than_there_are_schools():
 
 
 def test_a_vast_reading_does_not_overflow_the_search_for_codes():
-    assert doubts(doubt_codes, pd.Series([1, 2, 3, 4, 1e200])) == []
+    assert doubts(warn_of_codes, pd.Series([1, 2, 3, 4, 1e200])) == []
 
 
 @pytest.mark.parametrize("encoding", ["cp932", "gbk"])

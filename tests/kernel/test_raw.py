@@ -5,17 +5,61 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import slow
 from numpy.testing import assert_allclose
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import deconvnb as dn
+from deconvnb import _paper
 
 # From mpmath. The CDFs with normal error also agree with R's decon 1.3-4.
 REFERENCE = json.loads(
     (Path(__file__).parents[1] / "data/reference_values.json").read_text()
 )
 X = np.array(REFERENCE["x"])
+
+
+def on_paper(x, error, h, kernel, points, weights=None):
+    """(A.2) and (2.1), by the plain formulas."""
+    phi = _paper.deconvolved_cf(x, error.cf, h, kernel.r, kernel.s, weights)
+    panels = 40 + int(np.abs(np.subtract.outer(points, x)).max() / h / 3)
+    return _paper.cdf(points, phi, h, panels), _paper.density(points, phi, h, panels)
+
+
+def fourier_abs_moment(x, error, h, kernel, q):
+    """The Fourier form of the absolute moment, for 0 < q < 2."""
+    phi = _paper.deconvolved_cf(x, error.cf, h, kernel.r, kernel.s)
+
+    def loss(t):
+        t = max(t, 1e-4)
+        return (1 - phi(np.array([t]))[0].real) / t**2
+
+    body = integrate.quad(loss, 0, 1 / h, weight="alg", wvar=(1 - q, 0), limit=200)[0]
+    return 2 / np.pi * special.gamma(q + 1) * np.sin(np.pi * q / 2) * (body + h**q / q)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [case for case in REFERENCE["cases"] if case["bandwidth"]],
+    ids=lambda case: case["error"],
+)
+def test_the_paper_s_page_gives_the_reference_values(case):
+    error = eval(case["error"], vars(dn) | REFERENCE)
+    kernel, points = dn.Kernel(*case["kernel"]), np.array(REFERENCE["points"])
+    cdf, pdf = on_paper(X, error, case["bandwidth"], kernel, points)
+    assert_allclose(cdf, case["cdf"], rtol=0, atol=1e-10)
+    if "pdf" in case:
+        assert_allclose(pdf, case["pdf"], rtol=0, atol=1e-10)
+    for r, value in enumerate(case.get("moments_1_to_4", []), 1):
+        moments = [np.mean(error.moment(k)) for k in range(r + 1)]
+        assert _paper.moment(r, X, moments) == pytest.approx(value, abs=1e-9)
+
+
+@pytest.mark.parametrize("error", [dn.Laplace(sd=0.7), stats.expon(0.2, 0.5)])
+def test_moments_match_the_paper_s_page(error):
+    raw = dn.deconvolve(X, error, bandwidth=0.5).raw
+    moments = [error.moment(k) for k in range(7)]
+    for r in range(7):
+        assert raw.moment(r) == pytest.approx(_paper.moment(r, X, moments))
 
 
 @pytest.mark.parametrize("case", REFERENCE["cases"], ids=lambda case: case["error"])
@@ -32,11 +76,11 @@ def test_reference_values(case):
         assert fit.raw.abs_moment(float(q)) == pytest.approx(value, abs=1e-8)
 
 
-def test_every_law_and_option_matches_the_slow_formulas(study):
+def test_every_law_and_option_matches_the_paper_s_page(study):
     fit = study.fit(bandwidth=0.6)
     points = np.array([-150, -3, 0, 0.7, 2, 5, 40])
     x, weights = fit._sample.x, fit._sample.weights
-    cdf, pdf = slow.cdf_and_pdf(x, fit.error, 0.6, fit.kernel, points, weights)
+    cdf, pdf = on_paper(x, fit.error, 0.6, fit.kernel, points, weights)
     assert_allclose(fit.raw.cdf(points), cdf, rtol=0, atol=1e-9)
     assert_allclose(fit.raw.pdf(points), pdf, rtol=0, atol=1e-9)
 
@@ -50,7 +94,7 @@ def test_any_kernel_with_heavy_tails(kernel):
     )
     error, points = dn.Laplace(sd=0.8), np.append(rng.normal(0, 40, 5), [299.5, -900])
     raw = dn.deconvolve(x, error, bandwidth=0.3, kernel=kernel).raw
-    cdf, pdf = slow.cdf_and_pdf(x, error, 0.3, kernel, points)
+    cdf, pdf = on_paper(x, error, 0.3, kernel, points)
     assert_allclose([raw.cdf(points), raw.pdf(points)], [cdf, pdf], rtol=0, atol=1e-10)
 
 
@@ -76,7 +120,7 @@ def test_an_outlier_adds_only_a_step():
 def test_absolute_moment_matches_the_fourier_formula(q):
     error, kernel = dn.Normal(sd=0.4), dn.Kernel(2, 3)
     raw = dn.deconvolve(X + 3, error, bandwidth=0.5, kernel=kernel).raw
-    expected = slow.abs_moment(X + 3, error, 0.5, kernel, q)
+    expected = fourier_abs_moment(X + 3, error, 0.5, kernel, q)
     assert raw.abs_moment(q) == pytest.approx(expected, rel=1e-6)
 
 
@@ -107,7 +151,9 @@ def test_without_error_or_smoothing_the_cdf_is_empirical():
 def test_quantile_is_the_first_upcrossing(h):
     raw = dn.deconvolve(X, dn.Laplace(sd=1), bandwidth=h).raw
     grid, u = np.linspace(-12, 8, 4001), np.array([0.05, 0.3, 0.5, 0.9])
-    first = grid[np.argmax(raw.cdf(grid)[:, None] > u, axis=0)]
+    cdf = on_paper(X, dn.Laplace(sd=1), h, dn.Kernel(), grid)[0]
+    first = _paper.quantile(u, grid, cdf)
+    assert first == pytest.approx(grid[np.argmax(cdf[:, None] > u, axis=0) - 1])
     assert_allclose(raw.ppf(u), first, rtol=0, atol=grid[1] - grid[0])
     assert_allclose(raw.cdf(raw.ppf(u)), u, atol=1e-10)
 

@@ -8,15 +8,17 @@ import pytest
 from scipy import optimize, stats
 
 import deconvnb as dn
-from deconvnb._likelihood import LikelihoodEstimate
-from deconvnb._sample import make_sample
+from deconvnb._kinds import Readings
+from deconvnb._likelihood import ModelAverage
 
 FREE = (-np.inf, np.inf)
 DECILES = np.array([0.1, 0.5, 0.9])
 
 
 def estimate(x, error, support=FREE, weights=None):
-    return LikelihoodEstimate(make_sample(x, error, weights, "raise"), support)
+    return ModelAverage(
+        Readings.checked(x, error, weights, "raise").likelihood(support)
+    )
 
 
 def mean_and_sd(fit):
@@ -59,7 +61,7 @@ def _awkward(scale=1.0, shift=0.0, order=slice(None), *, rounded, options):
 @functools.cache
 def _unmoved(rounded, options):
     fit = _awkward(rounded=rounded, options=options)
-    return fit, fit.posterior(0.9)[:, 0]
+    return fit, fit.posterior(0.9, 0)[:, 0]
 
 
 @pytest.mark.parametrize("options", [False, True])
@@ -79,7 +81,7 @@ def test_units_and_row_order_do_not_matter(scale, shift, rounded, options):
     same(moved.distribution.ppf(u), fit.distribution.ppf(DECILES))
     same(moved.uncertainty.ppf(u, 0.9)[::side], fit.uncertainty.ppf(DECILES, 0.9))
     same(moved.uncertainty.mean(0.9)[::side], fit.uncertainty.mean(0.9))
-    same(moved.posterior(0.9)[:, 0], means[order])
+    same(moved.posterior(0.9, 0)[:, 0], means[order])
 
 
 def test_the_distribution_agrees_with_itself():
@@ -178,7 +180,7 @@ def test_an_outlier_leaves_the_rest_in_place(n, outlier):
     assert fit.distribution.ppf(quartiles) == pytest.approx(
         clean.distribution.ppf(quartiles), abs=2 / n**0.5
     )
-    assert fit.posterior(0.95)[-1, 0] == pytest.approx(outlier, abs=0.1, rel=1e-12)
+    assert fit.posterior(0.95, 0)[-1, 0] == pytest.approx(outlier, abs=0.1, rel=1e-12)
     assert np.isfinite(fit.uncertainty.sd(0.95)).all()
 
 

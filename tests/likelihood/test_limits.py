@@ -5,14 +5,14 @@ import pytest
 from scipy import stats
 
 import deconvnb as dn
-from deconvnb._likelihood import LikelihoodEstimate
-from deconvnb._likelihood.noise import tabulate
-from deconvnb._likelihood.posterior import posterior
-from deconvnb._sample import make_sample
+from deconvnb._kinds import Readings
+from deconvnb._likelihood import ModelAverage
 
 
 def estimate(x, error, support=(-np.inf, np.inf), weights=None):
-    return LikelihoodEstimate(make_sample(x, error, weights, "raise"), support)
+    return ModelAverage(
+        Readings.checked(x, error, weights, "raise").likelihood(support)
+    )
 
 
 def perfect_normal(n):
@@ -64,7 +64,7 @@ def test_weights_are_not_counts():
     assert np.ptp(limits) == pytest.approx(2 * 1.96 * se, rel=0.05)
 
 
-def test_limits_include_the_doubt_in_a_calibration_sample():
+def test_limits_include_the_uncertainty_of_a_calibration_sample():
     errors = 0.5 * perfect_normal(50)
     x = np.hypot(1, errors.std()) * perfect_normal(5000)
     limits = estimate(x, dn.EmpiricalError(errors)).uncertainty
@@ -97,7 +97,7 @@ def test_the_posterior_is_the_normal_one(n):
     sd = rng.lognormal(-0.5, 1, n)
     sd[:2] = 0, 1e20
     x = rng.normal(size=n) + sd * rng.normal(size=n)
-    result = estimate(x, dn.Normal(sd=sd)).posterior(0.9)[:, :4]
+    result = estimate(x, dn.Normal(sd=sd)).posterior(0.9, 0)[:, :4]
     mean, spread = x / (1 + sd**2), sd / np.hypot(1, sd)
     exact = np.column_stack(
         [mean, spread, mean - 1.645 * spread, mean + 1.645 * spread]
@@ -113,19 +113,16 @@ def test_the_posterior_of_a_function_matches_a_fine_sum(n):
     sd = rng.uniform(0.05, 1, n)
     x = rng.gamma(2, 0.5, n) + dn.Laplace(sd=sd).rvs(n, rng)
     fit = estimate(x, dn.Laplace(sd=sd))
-    result = posterior(
-        x, tabulate(dn.Laplace(sd=sd)), fit.distribution, 0.8, np.arcsinh, 1.0
-    )
-    if n == 300:  # the fit passes on its arguments alike at any size
-        assert fit.posterior(0.8, np.arcsinh)[:, 0] == pytest.approx(result[:, 0])
+    result = fit.posterior(0.8, 1.0, np.arcsinh)
     w = np.linspace(*fit.distribution.ppf(np.array([0.0, 1.0])), 64_001)
-    prior = fit.distribution.pdf(w)
+    priors = np.array([fit.distribution.pdf(w), fit.predictive.pdf(w)])
     for row in [*range(10), np.argmin(x), np.argmax(x)]:
-        masses = prior * np.exp(-(2**0.5) * np.abs(x[row] - w) / sd[row])
-        masses /= masses.sum()
+        joint = priors * np.exp(-(2**0.5) * np.abs(x[row] - w) / sd[row])
+        plug_in, masses = joint / joint.sum(axis=1, keepdims=True)
         mean = masses @ np.arcsinh(w)
         limits = np.arcsinh(np.interp([0.1, 0.9], np.cumsum(masses), w))
-        exact = [mean, (masses @ (np.arcsinh(w) - mean) ** 2) ** 0.5, *limits]
+        spread = (masses @ (np.arcsinh(w) - mean) ** 2) ** 0.5
+        exact = [plug_in @ np.arcsinh(w), spread, *limits]
         assert result[row] == pytest.approx([*exact, masses[w > 1].sum()], abs=0.004)
 
 

@@ -5,13 +5,13 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 import deconvnb as dn
-from deconvnb._likelihood.bins import Bins
-from deconvnb._likelihood.formulas import FAMILIES
+from deconvnb._kinds import Readings
+from deconvnb._kinds.readings.likelihood import BinnedLikelihood
+from deconvnb._kinds.readings.noise import tabulate
+from deconvnb._kinds.readings.ties import between_ties, rounding_step
+from deconvnb._likelihood.fisher_scoring import maximise, normalised
 from deconvnb._likelihood.models import Models
-from deconvnb._likelihood.noise import tabulate
-from deconvnb._likelihood.scoring import maximise, normalised
-from deconvnb._likelihood.ties import between_ties, rounding_step
-from deconvnb._sample import make_sample
+from deconvnb._likelihood.parametric import FAMILIES
 
 LAWS = {
     "normal": (dn.Normal(sd=2), stats.norm(0, 2), 1e-4),
@@ -32,7 +32,7 @@ LAWS = {
 
 
 def table_cdf(error, x):
-    noise = tabulate(make_sample([0.0], error, None, "raise").error)
+    noise = tabulate(Readings.checked([0.0], error).error)
     return noise.shapes[0].cdf((x - noise.location) / noise.spreads)
 
 
@@ -68,37 +68,39 @@ def test_observed_errors_keep_their_moments_and_gain_tails():
 def counts():
     rng = np.random.default_rng(1)
     x = rng.gamma(3, 1, 400) + rng.normal(0, 0.8, 400)
-    sample = make_sample(x, dn.Normal(sd=0.8), None, "raise")
-    return Bins(sample, tabulate(sample.error), (-np.inf, np.inf)), x
+    sample = Readings.checked(x, dn.Normal(sd=0.8))
+    return BinnedLikelihood(sample, (-np.inf, np.inf)), x
 
 
 def test_bins_hold_the_data_and_their_probabilities_are_integrals(counts):
     counts, x = counts
     edges = np.r_[-np.inf, counts._groups[0].edges, np.inf]
-    z = (x - counts.centre) / counts.scale
-    assert counts.observed == pytest.approx(np.histogram(z, edges)[0])
-    bump = counts.matrix.shape[1] // 2
-    density = counts.grid.cumulative(np.eye(counts.matrix.shape[1])[bump]).derivative()
-    ends = counts.grid.edges[bump : bump + 4]
+    z = (x - counts.basis.centre) / counts.basis.scale
+    assert counts.frequencies == pytest.approx(np.histogram(z, edges)[0])
+    k = counts.matrix.shape[1] // 2
+    density = counts.basis.cumulative(np.eye(counts.matrix.shape[1])[k]).derivative()
+    ends = counts.basis.edges[k : k + 4]
     expected = integrate.quad_vec(
-        lambda w: density(w) * np.diff(stats.norm.cdf(edges, w, 0.8 / counts.scale)),
+        lambda w: (
+            density(w) * np.diff(stats.norm.cdf(edges, w, 0.8 / counts.basis.scale))
+        ),
         ends[0],
         ends[-1],
         points=ends[1:-1],
     )[0]
-    assert counts.matrix[:, bump] == pytest.approx(expected, abs=2e-5)
+    assert counts.matrix[:, k] == pytest.approx(expected, abs=2e-5)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_a_formula_gives_the_slopes_of_its_log_masses(family):
+def test_a_family_gives_the_slopes_of_its_log_masses(family):
     cuts, count = np.linspace(-1, 1, 41), len(family.sds)
     parameters = np.random.default_rng(2).normal(0, 0.1, count)
     slopes = [
-        family.formula(cuts, parameters + step)[0]
-        - family.formula(cuts, parameters - step)[0]
+        family.log_masses(cuts, parameters + step)[0]
+        - family.log_masses(cuts, parameters - step)[0]
         for step in 1e-4 * np.eye(count)
     ]
-    assert family.formula(cuts, parameters)[1] == pytest.approx(
+    assert family.log_masses(cuts, parameters)[1] == pytest.approx(
         np.transpose(slopes) / 2e-4, abs=1e-4
     )
 
@@ -114,9 +116,11 @@ def test_a_formula_gives_the_slopes_of_its_log_masses(family):
         (5, [0, 0, 0, 0], stats.johnsonsb(0, 0.75 / 0.9, -1 / 0.45, 2 / 0.45), 1e-9),
     ],
 )
-def test_a_formula_is_the_law_that_it_names(index, parameters, law, tolerance):
+def test_a_family_is_the_law_that_it_names(index, parameters, law, tolerance):
     cuts = np.linspace(-15, 15, 3001)
-    masses = normalised(FAMILIES[index].formula(cuts, np.array(parameters, float))[0])
+    masses = normalised(
+        FAMILIES[index].log_masses(cuts, np.array(parameters, float))[0]
+    )
     assert np.cumsum(masses) == pytest.approx(law.cdf(cuts[1:]), abs=tolerance)
 
 
@@ -131,10 +135,10 @@ def test_edges_move_between_ties_and_never_split_one():
 
 def test_a_model_that_lags_is_fitted_well_enough(counts):
     def average(fits):
-        weights = special.softmax([fit.evidence for fit in fits]) * priors
+        weights = special.softmax([fit.log_evidence for fit in fits]) * priors
         return np.cumsum(weights @ [fit.masses for fit in fits]) / weights.sum()
 
-    priors, hasty = zip(*Models(counts[0]).formulas(), strict=True)
+    priors, hasty = zip(*Models(counts[0]).parametric(), strict=True)
     full = [maximise(counts[0], fit.model, fit.parameters) for fit in hasty]
     # A tenth of the standard error of an empirical CDF of these 400 values.
     assert average(hasty) == pytest.approx(average(full), abs=0.0025)
@@ -142,8 +146,8 @@ def test_a_model_that_lags_is_fitted_well_enough(counts):
 
 def test_scoring_finds_the_maximum_that_a_plain_optimiser_finds(counts):
     counts, models = counts[0], Models(counts[0])
-    formulas = [fit.model for _, fit in models.formulas()[:4]]
-    fits = [maximise(counts, m, np.zeros(m.precisions.size)) for m in formulas]
+    parametric = [fit.model for _, fit in models.parametric()[:4]]
+    fits = [maximise(counts, m, np.zeros(m.precisions.size)) for m in parametric]
     for fit in [*fits, *models.splines[:4:3]]:
         sds = fit.model.precisions**-0.5
 
@@ -153,7 +157,7 @@ def test_scoring_finds_the_maximum_that_a_plain_optimiser_finds(counts):
 
         def loss(scaled, masses=masses):
             bins = counts.matrix @ masses(scaled) + 1e-200
-            return scaled @ scaled / 2 - counts.observed @ np.log(bins)
+            return scaled @ scaled / 2 - counts.frequencies @ np.log(bins)
 
         slow = optimize.minimize(loss, np.zeros(sds.size), method="BFGS")
         assert loss(fit.parameters / sds) == pytest.approx(slow.fun, abs=0.01)
@@ -163,7 +167,7 @@ def test_scoring_finds_the_maximum_that_a_plain_optimiser_finds(counts):
 
 
 def test_the_evidence_is_the_integral_over_the_prior(counts):
-    counts, fit = counts[0], Models(counts[0]).formulas()[0][1]
+    counts, fit = counts[0], Models(counts[0]).parametric()[0][1]
     steps, values = np.linspace(-0.3, 0.3, 41), []
     for parameters in fit.parameters + np.dstack(np.meshgrid(steps, steps)).reshape(
         -1, 2
@@ -171,6 +175,6 @@ def test_the_evidence_is_the_integral_over_the_prior(counts):
         masses = np.exp(fit.model.log_masses(parameters)[0])
         prior = stats.norm.logpdf(parameters, 0, fit.model.precisions**-0.5).sum()
         bins = counts.matrix @ masses / masses.sum() + 1e-200
-        values.append(counts.observed @ np.log(bins) + prior)
+        values.append(counts.frequencies @ np.log(bins) + prior)
     integral = np.logaddexp.reduce(values) + 2 * np.log(steps[1] - steps[0])
-    assert fit.evidence == pytest.approx(integral, abs=0.1)
+    assert fit.log_evidence == pytest.approx(integral, abs=0.1)

@@ -5,14 +5,14 @@ import pytest
 from scipy import stats
 
 import deconvnb as dn
-from deconvnb._likelihood import LikelihoodEstimate
-from deconvnb._sample import make_sample
+from deconvnb._kinds import Readings
+from deconvnb._likelihood import ModelAverage
 from deconvnb.study.benchmarks.small_tables import draw, normal_maximum_likelihood
 
 
 def estimate(x, sd):
-    sample = make_sample(x, dn.Normal(sd=sd), None, "raise")
-    return LikelihoodEstimate(sample, (-np.inf, np.inf))
+    sample = Readings.checked(x, dn.Normal(sd=sd))
+    return ModelAverage(sample.likelihood((-np.inf, np.inf)))
 
 
 def mean_and_sd(fit):
@@ -44,7 +44,7 @@ def test_exact_rows_get_nearly_the_limits_of_student_and_chi_squared(n):
     reach = stats.t.ppf(0.975, freedom) * np.sqrt((n - 1) / freedom / n)
     assert fit.uncertainty.mean(0.95) == pytest.approx((-reach, reach), rel=0.06)
     high = np.sqrt((n - 1) / stats.chi2.ppf(0.025, freedom))
-    normal = fit._bins.scale * fit._few_rows.sd(0.95)[1]
+    normal = fit._likelihood.basis.scale * fit._normal.sd(0.95)[1]
     assert normal == pytest.approx(high, rel=0.06)
     assert normal <= fit.uncertainty.sd(0.95)[1] < 1.3 * high  # tails may be heavier
 
@@ -81,7 +81,7 @@ def test_a_row_with_no_error_is_one_more_row():
     fit = estimate(x, sd)
     # From metafor's rma, with a variance of 1e-8 in place of the zero.
     assert mean_and_sd(fit) == pytest.approx((0.249, 0.123), abs=0.02)
-    assert fit.posterior(0.95)[4, :2] == pytest.approx([0, 0], abs=1e-9)
+    assert fit.posterior(0.95, 0)[4, :2] == pytest.approx([0, 0], abs=1e-9)
 
 
 @pytest.mark.parametrize("n, zeros", [(5, 4), (8, 2), (30, 25), (200, 30), (200, 190)])

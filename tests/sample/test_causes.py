@@ -5,16 +5,17 @@ import pytest
 from scipy import stats
 
 import deconvnb as dn
-from deconvnb._sample import check_errors, check_fit, make_sample
-from deconvnb._sample.checks.pooled_error import PooledError
-from deconvnb._sample.checks.three_bins import _LOSSES, _gains
+from deconvnb._diagnostics import check_errors, check_fit
+from deconvnb._diagnostics.e_value import _LOG_FACTORS, _middle_coefficients
+from deconvnb._diagnostics.pooled_error import PooledError
+from deconvnb._kinds import Readings
 from deconvnb._survey import Survey
 
 
 def complaint(x, error, weights=None, survey=None):
     """The first failure among the checks that need no fit."""
     error = error if isinstance(error, dn.ErrorLaw) else dn.Normal(sd=error)
-    sample = make_sample(x, error, weights, "raise", survey)
+    sample = Readings.checked(x, error, weights, "raise", survey)
     return str(next(filter(None, (f.complaint for f in check_errors(sample))), ""))
 
 
@@ -116,9 +117,9 @@ def test_the_cause_is_named(study, words):
 @pytest.mark.parametrize("law", [stats.norm(), stats.laplace(scale=0.5**0.5)])
 def test_no_true_value_gives_the_three_bins_a_mean_factor_above_one(law):
     error = PooledError((dn.Normal if law.dist.name == "norm" else dn.Laplace)(sd=1))
-    gains = _gains(np.array([1.0]), 1.5, error)[0]
+    gains = _middle_coefficients(np.array([1.0]), 1.5, error)[0]
     edges, true = np.array([[-2], [-0.5], [0.5], [2]]), np.linspace(-8, 8, 1601)
-    changes = np.array([np.expm1(_LOSSES[0]), gains, np.expm1(_LOSSES[1])])
+    changes = np.array([np.expm1(_LOG_FACTORS[0]), gains, np.expm1(_LOG_FACTORS[1])])
     largest = np.max(changes.T @ np.diff(law.cdf(edges - true), axis=0), axis=1)
     # A largest mean of exactly 1 says that no evidence is wasted either.
     assert largest == pytest.approx(0, abs=2e-3)
@@ -162,10 +163,12 @@ def test_a_subset_of_unequal_weights_is_not_mistaken_for_the_whole_sample():
     rng = np.random.default_rng(0)
     x, weights = rng.normal(0, 1.25**0.5, 530_000), rng.lognormal(0, 2.5, 530_000)
     for shift in range(0, 500, 100):
-        sample = make_sample(x, dn.Normal(sd=0.5), np.roll(weights, shift), "raise")
+        sample = Readings.checked(
+            x, dn.Normal(sd=0.5), np.roll(weights, shift), "raise"
+        )
         law = stats.norm(sample.mean(x), (sample.mean(x**2) - 0.25) ** 0.5)
-        assert check_fit(sample, law.ppf, smoothed=False).verdict == "passed"
-    assert check_fit(sample, stats.norm(0.4).ppf, smoothed=False).verdict == "failed"
+        assert check_fit(sample, law.ppf, kernel=False).verdict == "passed"
+    assert check_fit(sample, stats.norm(0.4).ppf, kernel=False).verdict == "failed"
 
 
 @pytest.mark.parametrize("dependence", [0, 0.5])

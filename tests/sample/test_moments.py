@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import deconvnb as dn
-from deconvnb._sample import SampleMoments, make_sample
+from deconvnb._kinds import Readings
+from deconvnb._sample import SampleMoments
 from deconvnb._sample.sample import Sample
 
 
@@ -59,7 +60,7 @@ def test_an_sd_that_the_data_rule_out_has_no_interval():
 
 
 def moments_of(x, sd):
-    return SampleMoments(make_sample(x, dn.Normal(sd=sd), None, "raise"))
+    return SampleMoments(Readings.checked(x, dn.Normal(sd=sd)))
 
 
 def test_few_rows_with_little_error_get_students_interval():

@@ -1,12 +1,12 @@
 """From a file's columns to the data of a fit.
 
 ``sources`` has the columns read. ``rows`` finds those that can be used, refuses bad
-``values``, voices ``doubts``, and finds the survey's ``design``. ``grouping`` may
-divide them. They are then gathered by ``subjects``, and become the ``data``.
+``values``, warns of ``suspect`` ones, and finds the survey's ``design``. ``grouping``
+may divide them. They are then gathered by ``subjects``, and become the ``data``.
 """
 
 from .data import Data
-from .design import Design
+from .design import DesignLabels
 from .grouping import Group, split
 from .rows import Rows, read_rows
 from .sources import BUNDLED, describe
@@ -15,7 +15,7 @@ from .values import check_scale
 __all__ = [
     "BUNDLED",
     "Data",
-    "Design",
+    "DesignLabels",
     "Group",
     "Rows",
     "check_scale",

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._common import Array
 from ..._sample import LongTable
-from .design import Design
+from .design import DesignLabels
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Data:
     subjects: "pd.Index[Any]"  # their names, or else the numbers of their rows
     long: LongTable | None = None  # if a subject has several rows
     errors: Array | None = None  # from the error file
-    design: Design | None = None  # of the whole file
+    design: DesignLabels | None = None  # of the whole file
     places: Array | None = None  # in that design
     sds: Array | None = None
     sizes: Array | None = None  # trials or exposures

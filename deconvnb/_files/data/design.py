@@ -15,7 +15,7 @@ _FEW_CLUSTERS = 4  # surveys that number them within strata have two or three
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class DesignLabels:
     """The stratum and the cluster of each subject in a file, whether used or not.
 
     ``firsts`` has the place of each cluster's first subject. Without clusters, every
@@ -49,7 +49,7 @@ def find_design(
     columns: dict[str, "pd.Series[Any]"],
     subjects: "pd.Series[Any] | None",
     used: Array,
-) -> tuple[Design, Array]:
+) -> tuple[DesignLabels, Array]:
     """A file's design, and the place in it of each row's subject.
 
     ``columns`` has the labels of a "stratum", a "cluster" or both. Only a long file has
@@ -84,4 +84,4 @@ def find_design(
             cause = f"the design has only {len(firsts)} clusters. "
             remedy = "If they are numbered within strata, give `strata_column` too"
             warn(naming(cause + remedy))
-    return Design(labels.get("stratum"), labels.get("cluster"), firsts), places
+    return DesignLabels(labels.get("stratum"), labels.get("cluster"), firsts), places

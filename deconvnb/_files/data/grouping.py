@@ -49,7 +49,7 @@ def split(rows: Rows, options: Options) -> list[Group]:
             )
         )
     if rows.long:
-        _doubt_divided_subjects(rows, numbers)
+        _warn_of_divided_subjects(rows, numbers)
     groups = []
     for _, members in numbers.groupby(numbers):
         part = rows.take(members.index.to_numpy())
@@ -68,7 +68,7 @@ def _ranks(rows: Rows, name: str) -> "pd.Series[float]":
     return column.map(ranks.get).astype(float)
 
 
-def _doubt_divided_subjects(rows: Rows, numbers: "pd.Series[int]") -> None:
+def _warn_of_divided_subjects(rows: Rows, numbers: "pd.Series[int]") -> None:
     """Groups may cross subjects, as methods do. If only a few do, it may be a slip."""
     subjects = rows.cells[rows.names["subject_column"]].iloc[numbers.index.to_numpy()]
     divided = numbers.groupby(subjects.to_numpy(), sort=False).nunique() > 1

@@ -12,10 +12,16 @@ from ..._messages import naming, warn
 from ..options import Options, Source
 from ..reader import Pattern, fold, quote
 from .data import Data
-from .design import Design, find_design
-from .doubts import doubt_bias, doubt_codes, doubt_labels, doubt_name, doubt_replicates
+from .design import DesignLabels, find_design
 from .sources import describe, read, read_errors
 from .subjects import as_long, distinct, of_each_subject, refuse_if_no_repeats
+from .suspect import (
+    warn_of_bias,
+    warn_of_codes,
+    warn_of_labels,
+    warn_of_name,
+    warn_of_replicates,
+)
 from .values import check_columns, check_counts, check_replicate_weights, check_scale
 
 _LABELS = ("subject_column", "occasion_column", "strata_column", "cluster_column")
@@ -34,7 +40,7 @@ class Rows:
     orders: dict[str, list[Any]]  # of the labels in a column, if the table has one
     long: bool
     errors: Array | None = None  # from the error file
-    design: Design | None = None
+    design: DesignLabels | None = None
     places: Array | None = None  # of each row's subject in the design
 
     def column(self, *options: str) -> "pd.Series[Any] | None":
@@ -142,11 +148,11 @@ def read_rows(source: Source | None, options: Options) -> Rows:
     """Read and check a file or a DataFrame. No source means the bundled data."""
     rows = _read_columns(source, options)
     _check(rows, options)
-    _doubt(rows, options)
+    _warn_if_suspect(rows, options)
     if options.error_file is not None:
         errors = read_errors(options)
         if not options.log and options.transform is None:
-            doubt_bias(errors, rows.readings.to_numpy())
+            warn_of_bias(errors, rows.readings.to_numpy())
         rows = replace(rows, errors=errors)
     columns = {
         "stratum": rows.column("strata_column"),
@@ -237,14 +243,14 @@ def _check_whole_subjects(rows: Rows, used: "pd.Series[Any]") -> None:
             warn(f"{cause}, or {len(lost):,} such reading(s) are left out")
 
 
-def _doubt(rows: Rows, options: Options) -> None:
+def _warn_if_suspect(rows: Rows, options: Options) -> None:
     if options.replicates:
-        doubt_replicates(rows.readings)
+        warn_of_replicates(rows.readings)
     if not options.counted:  # any count may lie far from the rest
         for _, column in rows.readings.items():
-            doubt_codes(column)
+            warn_of_codes(column)
     if name := rows.names.get("sd_column") or rows.names.get("variance_column"):
-        doubt_name(name, variances="variance_column" in rows.names)
+        warn_of_name(name, variances="variance_column" in rows.names)
     design = rows.names.get("strata_column"), rows.names.get("cluster_column")
     for name in dict.fromkeys(filter(None, [*rows.by, *design])):
-        doubt_labels(rows.cells[name])
+        warn_of_labels(rows.cells[name])

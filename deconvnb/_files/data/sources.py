@@ -10,7 +10,7 @@ from ..._common import Array
 from ..._messages import Message, Option, Text, message_of
 from ..options import Options, Source
 from ..reader import Layout, NoColumnChosen, listed, read_frame, read_table
-from .doubts import doubt_codes
+from .suspect import warn_of_codes
 
 BUNDLED = files("deconvnb") / "data" / "nhanes.csv"
 
@@ -53,7 +53,7 @@ def read_errors(options: Options) -> Array:
         raise ValueError(
             Message(Option("error_file"), ": ", _for_errors(mistake))
         ) from None
-    doubt_codes(errors)
+    warn_of_codes(errors)
     return errors.to_numpy()
 
 

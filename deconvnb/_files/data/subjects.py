@@ -11,7 +11,7 @@ from ..._common import Array
 from ..._messages import Message, naming
 from ..._sample import LongTable
 from ..reader import quote
-from .doubts import doubt_labels
+from .suspect import warn_of_labels
 
 
 def distinct(subjects: "pd.Series[Any]", counted: bool) -> "pd.Index[Any]":
@@ -36,7 +36,7 @@ def as_long(
 ) -> LongTable:
     """Number the subjects, in the order of their first readings, and the occasions."""
     rows, names = subjects.infer_objects().factorize()
-    doubt_labels(subjects)
+    warn_of_labels(subjects)
     columns = None
     if occasions is not None:
         columns = _number_occasions(occasions, subjects, rows)
@@ -80,7 +80,7 @@ def _number_occasions(
                 naming("`by`. Otherwise leave out `occasion_column`"),
             )
         )
-    doubt_labels(occasions)
+    warn_of_labels(occasions)
     return columns
 
 

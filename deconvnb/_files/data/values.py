@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._common import LARGEST_VALUE
+from ..._kinds.counts import COUNT_FAMILIES, count_faults
 from ..._messages import Message, Text, naming, warn
 from ..options import Options
 from ..reader import fold, quote
@@ -14,8 +15,6 @@ _NOT_NEGATIVE = {
     "sd_column": "An sd",
     "variance_column": "A variance",
     "weight_column": "A weight",
-    "trials_column": "A number of trials",
-    "exposure_column": "An exposure",
 }
 _OR_A_CODE = ", or list a code under `missing`"
 _TOO_LARGE = naming(
@@ -53,25 +52,10 @@ def check_columns(cells: pd.DataFrame, names: dict[str, str]) -> None:
 
 def check_counts(counts: pd.DataFrame, sizes: pd.DataFrame, trials: bool) -> None:
     """Check counts against their numbers of ``trials``, or else their exposures."""
-    _refuse_negative(counts, "A count")
-    whole = "is not a whole number. Give the count of events, and not a rate"
-    refuse(counts, _fractional(counts), whole)
-    size = quote(sizes.columns[0])
-    if trials:
-        refuse(sizes, _fractional(sizes), "is not a whole number of trials")
-        why = Message(
-            f"is above its number of trials, in {size}. If an event can happen more ",
-            naming("than once in a trial, give that column as `exposure_column`"),
-        )
-        refuse(counts, counts.round() > sizes.round().to_numpy(), why)
-    else:
-        impossible = (counts > 0) & (sizes.to_numpy() == 0)
-        refuse(counts, impossible, f"cannot come from an exposure of 0, in {size}")
-
-
-def _fractional(cells: pd.DataFrame) -> pd.DataFrame:
-    """A count that was computed, as 0.07 * 100 is, may be off in its last digits."""
-    return (cells - cells.round()).abs() > 1e-9
+    family = COUNT_FAMILIES["trials" if trials else "exposure"]
+    for fault in count_faults(counts.to_numpy(), sizes.to_numpy(), family):
+        why = Message(f"{fault.predicate}. ", fault.remedy)
+        refuse(sizes if fault.in_size else counts, fault.rows, why)
 
 
 def check_replicate_weights(weights: pd.DataFrame, options: Options) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..._deconvolve import Bandwidth, Method, Transform
 from ..._fit import METHODS
-from ..._sample import FAMILIES
+from ..._sample import ERROR_FAMILIES
 from ..reader import Layout, listed
 from .declaration import (
     FRACTIONS,
@@ -75,7 +75,7 @@ class Options:
     )
 
     error: Family | None = _error(
-        one_of(FAMILIES),
+        one_of(ERROR_FAMILIES),
         "FAMILY",
         "the family: laplace (default), normal, or with repeated readings, empirical. "
         "With a transform the default is empirical, or for one reading, normal",

@@ -35,7 +35,7 @@ def write_table(report: Report | Groups, path: Path) -> None:
         write_csv(table, path, "table")
         return
     lines = [*report.settings().splitlines(), *report.notes().splitlines()]
-    lines += [f"Warning: {doubt}" for doubt in report.warnings]
+    lines += [f"Warning: {warning}" for warning in report.warnings]
     sheets = {
         "estimates": Sheet(table, formats),
         "for print": Sheet(cells),
@@ -68,7 +68,7 @@ def write_plot(report: Report | Groups, kind: PlotKind | None, path: Path) -> No
 
 
 def _save_figure(figure: "Figure", path: Path) -> None:
-    """Save a figure, with one doubt in place of a warning for each missing glyph."""
+    """Save a figure, with one warning in place of one for each missing glyph."""
     from matplotlib import font_manager, text
 
     with ignoring(message="Glyph |Matplotlib currently does not support"):

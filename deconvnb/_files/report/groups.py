@@ -33,11 +33,11 @@ class Groups:
     table : DataFrame
         A row for each group, under its labels. ``n`` counts its subjects. Each row of a
         report's table is three columns, such as ``mean``, ``mean low`` and
-        ``mean high``. ``note`` has the group's doubts, or why it could not be fitted.
+        ``mean high``. ``note`` has the group's warnings, or why it could not be fitted.
     reports : dict
         The ``Report`` of each group that was fitted, by its key in the table.
     warnings : list of str
-        Every doubt, after the labels of any group that it concerns.
+        Every warning, after the labels of any group that it concerns.
     options
         The keywords of the analysis, as attributes.
     """
@@ -48,15 +48,15 @@ class Groups:
         groups: list[Group],
         options: Options,
         wording: Wording,
-        doubts: list[str],
+        file_warnings: list[str],
         bar: bool,
     ) -> None:
         self.options = options
         self.reports: dict[Hashable, Report] = {}
         self._refusals: dict[Hashable, str] = {}
         each = progress(groups, "Groups") if bar else groups
-        remarks = [self._fit(group, wording, doubts) for group in each]
-        self.warnings = doubts + _gathered(groups, remarks)
+        added = [self._fit(group, wording, file_warnings) for group in each]
+        self.warnings = file_warnings + _gathered(groups, added)
         if not self.reports:
             # A mistake in the design or the model gives every group the same reason.
             reason, *others = dict.fromkeys(self._refusals.values())
@@ -70,10 +70,12 @@ class Groups:
         labels = pd.MultiIndex.from_tuples([g.labels for g in groups], names=rows.by)
         index = labels if labels.nlevels > 1 else labels.get_level_values(0)
         self.table = pd.DataFrame([self._row(group) for group in groups], index)
-        self.table["note"] = [" ".join(some) for some in remarks]
+        self.table["note"] = [" ".join(some) for some in added]
 
-    def _fit(self, group: Group, wording: Wording, doubts: list[str]) -> list[str]:
-        """Add a group's report or its refusal, and give the doubts that it adds."""
+    def _fit(
+        self, group: Group, wording: Wording, file_warnings: list[str]
+    ) -> list[str]:
+        """Add a group's report or its refusal, and give the warnings that it adds."""
         own = [] if self.options.threshold_column is None else [group.threshold]
         options = replace(
             self.options,
@@ -82,12 +84,12 @@ class Groups:
             threshold_column=None,
         )
         try:
-            report = Report(group.data, options, wording, doubts)
+            report = Report(group.data, options, wording, file_warnings)
         except ValueError as refusal:
             self._refusals[group.key] = str(refusal)
             return [f"Not fitted: {refusal}"]
         self.reports[group.key] = report
-        return report.warnings[len(doubts) :]
+        return report.warnings[len(file_warnings) :]
 
     def _row(self, group: Group) -> dict[str, float]:
         """Each statistic and its limits, and then its values at other error shares."""
@@ -261,16 +263,16 @@ def _name(key: Hashable) -> str:
     return ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
 
-def _gathered(groups: list[Group], remarks: list[list[str]]) -> list[str]:
-    """Each remark once, after the first few of the groups that it concerns."""
+def _gathered(groups: list[Group], added: list[list[str]]) -> list[str]:
+    """Each warning once, after the first few of the groups that it concerns."""
     concerned: dict[str, list[str]] = {}
-    for group, some in zip(groups, remarks, strict=True):
-        for remark in some:
-            concerned.setdefault(remark, []).append(str(group))
+    for group, some in zip(groups, added, strict=True):
+        for warning in some:
+            concerned.setdefault(warning, []).append(str(group))
     lines = []
-    for remark, names in concerned.items():
+    for warning, names in concerned.items():
         if len(names) > _NAMED:
             names[_NAMED:] = [f"and {len(names) - _NAMED:,} more"]
         word = "group" if len(names) == 1 else "groups"
-        lines.append(f"{word} {'; '.join(names)}: {remark}")
+        lines.append(f"{word} {'; '.join(names)}: {warning}")
     return lines

@@ -15,12 +15,13 @@ import pandas as pd
 
 from ..._fit import check_table, index_of, plain_labels
 from ..._sample.long_table import LongTable, as_long_table
-from ..data import Data, Design
+from ..data import Data, DesignLabels
 from ..options import Options
 from ..wording import in_flags, in_keywords, one_line
 
-_FORMAT = 1
-_RECORDS = {"data": Data, "design": Design, "options": Options}
+_FORMAT = 2
+_RENAMED = {"_doubts": "_file_warnings"}  # in format 2
+_RECORDS = {"data": Data, "design": DesignLabels, "options": Options}
 _WORDINGS = {"flags": in_flags, "keywords": in_keywords}
 
 
@@ -33,12 +34,13 @@ def from_state(state: dict[str, Any]) -> dict[str, Any]:
     """The attributes of a report, from its state in any format."""
     if "format" not in state:
         release = _from_second_release if "_data" in state else _from_first_release
-        state = release(state)
-        return state | {"sensitivity": state["table"][[]]}
-    if state["format"] > _FORMAT:
+        attributes = release(state)
+        attributes["sensitivity"] = attributes["table"][[]]
+    elif state["format"] > _FORMAT:
         raise ValueError("This was saved by a newer deconvnb. Upgrade to load it.")
-    attributes: dict[str, Any] = _restored(state["attributes"])
-    return attributes
+    else:
+        attributes = _restored(state["attributes"])
+    return {_RENAMED.get(name, name): value for name, value in attributes.items()}
 
 
 def _plain(value: Any) -> tuple[str, Any]:
@@ -105,12 +107,12 @@ def _from_first_release(old: dict[str, Any]) -> dict[str, Any]:
         dropped=old["dropped"],
         subjects=readings.index,
         sds=fit.error.sd if "sd_column" in names else None,
-        weights=fit.__getstate__()["sample"][2],
+        weights=fit.__getstate__()["data"]["weights"],
     )
     return {
         "options": replace(old["options"], method="kernel"),
         "checks": check_table(fit, partial(one_line, wording=in_flags)),
         "_data": data,
         "_wording": in_flags,
-        "_doubts": [],
+        "_file_warnings": [],
     } | {name: old[name] for name in ("fit", "table", "warnings")}

@@ -46,20 +46,20 @@ class Report:
     checks : DataFrame
         ``fit.check()``, with remedies that name the keywords of ``analyse``.
     warnings : list of str
-        Every doubt about the data and the fit.
+        Every warning about the data and the fit.
     options
         The keywords of the analysis, as attributes.
     """
 
     def __init__(
-        self, data: Data, options: Options, wording: Wording, doubts: list[str]
+        self, data: Data, options: Options, wording: Wording, file_warnings: list[str]
     ) -> None:
         if options.method is None:
             options = replace(
                 options, method="likelihood" if options.counted else "kernel"
             )
-        self._data, self._wording, self._doubts = data, wording, doubts
-        self.options, self.warnings = options, [*doubts]
+        self._data, self._wording, self._file_warnings = data, wording, file_warnings
+        self.options, self.warnings = options, [*file_warnings]
         with worded(wording, self.warnings, options.log):
             self.fit = fit_data(data, options)
             self.table = summarise(self.fit, options)
@@ -84,10 +84,10 @@ class Report:
                 raise ValueError(naming(why))
             check_options(options)
             check_scale(self.readings, options)
-        report = Report(self._data, options, self._wording, self._doubts)
-        for doubt in report.warnings:
-            if doubt not in self.warnings:
-                warn(doubt)
+        report = Report(self._data, options, self._wording, self._file_warnings)
+        for warning in report.warnings:
+            if warning not in self.warnings:
+                warn(warning)
         return report
 
     @property

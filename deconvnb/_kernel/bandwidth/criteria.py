@@ -1,4 +1,12 @@
-"""The criteria that the bandwidth rules minimise: ours, and those of Section 4.2."""
+"""The criteria that the bandwidth rules minimise: ours, and those of Section 4.2.
+
+Both estimate the mean integrated squared error of the CDF. By Parseval's identity,
+
+    MISE(h) = (1/π) ∫ [{1 - K^Ft(ht)}² |φ_W(t)|² + K^Ft(ht)² v(t)] / t² dt,
+
+over t > 0, where v is the variance of the unsmoothed estimate of φ_W. Section 4.2 uses
+its expansion I(h) / n + B_W h⁴.
+"""
 
 from collections.abc import Callable
 

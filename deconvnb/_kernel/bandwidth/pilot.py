@@ -17,7 +17,9 @@ from .rounding import rounding_frequency
 PADDING = 2  # frequencies to each step of 2 pi
 COARSE_BINS = 128  # the histogram that `data_cf` and `error_cf` describe
 _LEAST_POWER = 1e-80  # of the error; its reciprocal squared is still a float
-_HOPELESS = 5  # an error's spread, as a multiple of that of the precise observations
+_UNINFORMATIVE = (
+    5  # an error's spread, as a multiple of that of the precise observations
+)
 
 
 def informative_rows(sample: Sample) -> tuple[Sample, ErrorMix]:
@@ -27,14 +29,14 @@ def informative_rows(sample: Sample) -> tuple[Sample, ErrorMix]:
     """
     errors = ErrorMix.of(*sample.error.classes(), sample.weights)
     spreads = np.array([law.spread for law in errors.laws])
-    if errors.labels is None or spreads.max() <= _HOPELESS * spreads.min():
+    if errors.labels is None or spreads.max() <= _UNINFORMATIVE * spreads.min():
         return sample, errors
     order = np.argsort(spreads)
     enough = np.cumsum(errors.shares[order]) >= max(0.02, 20 / sample.n_effective)
     precise = spreads[order[np.argmax(enough) if enough.any() else -1]]
     x = sample.x[(spreads <= precise)[errors.labels]]
     low, high = np.quantile(x[representative_rows(x.size)], [0.16, 0.84])
-    useful = spreads <= _HOPELESS * max(precise, (high - low) / 2)
+    useful = spreads <= _UNINFORMATIVE * max(precise, (high - low) / 2)
     if useful.all():
         return sample, errors
     keep = useful[errors.labels]
@@ -53,7 +55,7 @@ def informative_rows(sample: Sample) -> tuple[Sample, ErrorMix]:
 class Pilot:
     """The estimate at the frequencies `t`, which are multiples of 2 pi / PADDING.
 
-    `barrier` is the first zero of the error's cf, if it has one, and `highest` is the
+    `first_zero` is that of the error's cf, if it has one, and `highest` is the
     largest 1 / h that the error law and the grid allow. `data_cf` and `error_cf` pool
     all rows, and are at the multiples of 2 pi from 0. Data that were rounded to a step
     d repeat their cf around `alias` = 2 pi / d, which is otherwise infinite. Those two
@@ -64,7 +66,7 @@ class Pilot:
     estimate: Array
     power: Array
     squared_power: Array
-    barrier: float
+    first_zero: float
     highest: float
     alias: float
     data_cf: Array
@@ -95,17 +97,17 @@ class Pilot:
         blur = np.sinc(t[coarse] / alias) ** 3
         last = _last_usable(power)
         highest = min(float(t[last]), alias)
-        barrier = float(t[last]) if last < t.size - 1 else np.inf
-        if trusted < barrier:
+        first_zero = float(t[last]) if last < t.size - 1 else np.inf
+        if trusted < first_zero:
             is_zero = _rises_again(errors, trusted / window.width)
-            barrier = trusted if is_zero else np.inf
+            first_zero = trusted if is_zero else np.inf
         power = np.maximum(power[1:], _LEAST_POWER)
         return cls(
             t=t[1:],
             estimate=np.sum(data * cfs.conj(), axis=0)[1:] / power,
             power=power,
             squared_power=shares @ powers[:, 1:] ** 2,
-            barrier=barrier,
+            first_zero=first_zero,
             highest=highest,
             alias=alias,
             data_cf=pooled[coarse] * blur,

@@ -1,4 +1,4 @@
-"""A stand-in for the unknown law of W, under which a bandwidth can be scored.
+"""The reference distribution of a plug-in rule: an average of normal mixtures.
 
 Five normal mixtures are fitted to the binned data through the error law, and averaged
 by penalised likelihood. Whatever they leave unexplained in the data's characteristic
@@ -56,7 +56,7 @@ def reference_cf(pilot: Pilot) -> Array:
     weight, mean, sd = _Mixtures(pilot).fit()
     cf = weight @ _normal_cfs(pilot.t, mean, sd)
     scale = np.sqrt(weight @ (sd**2 + (mean - weight @ mean) ** 2))
-    cf += _share_of_signal(pilot, cf, scale) * (pilot.estimate - cf)
+    cf += _wiener_filter(pilot, cf, scale) * (pilot.estimate - cf)
     bounded: Array = cf / np.maximum(np.abs(cf), 1)
     return bounded
 
@@ -97,7 +97,7 @@ class _Mixtures:
             theta = theta + self._scoring_step(theta, _DAMPING * 0.5**step)
         weight, mean, sd = self._components(theta)
         share_in_model = weight / (_MEMBERS @ weight)[_MODEL_OF]
-        return share_in_model * self._belief(theta)[_MODEL_OF], mean, sd
+        return share_in_model * self._model_weights(theta)[_MODEL_OF], mean, sd
 
     def _start(self) -> Array:
         """Equal weights, and each component at the mean of its slice of the data."""
@@ -136,13 +136,13 @@ class _Mixtures:
         move = np.linalg.solve(information + np.diag(ridge), gradient)
         return np.asarray(move / np.sqrt(1 + _SAME_MODEL @ move**2))
 
-    def _belief(self, theta: Array) -> Array:
+    def _model_weights(self, theta: Array) -> Array:
         """Each model's share of the average, from its penalised log posterior."""
         expected, _ = self._histograms(theta)
         fit = self._n * (np.log(expected) @ self._observed - expected.sum(axis=1))
         prior = np.bincount(_OWNER, _PRIOR_PRECISION * (theta - _PRIOR_MEAN) ** 2) / 2
-        merit = fit - prior - _PENALTY * _SIZES
-        return np.asarray(special.softmax(merit / _TEMPERATURE))
+        criterion = fit - prior - _PENALTY * _SIZES
+        return np.asarray(special.softmax(criterion / _TEMPERATURE))
 
 
 def _to_bins(cf: Array) -> Array:
@@ -150,7 +150,7 @@ def _to_bins(cf: Array) -> Array:
     return mass
 
 
-def _share_of_signal(pilot: Pilot, fitted: Array, scale: float) -> Array:
+def _wiener_filter(pilot: Pilot, fitted: Array, scale: float) -> Array:
     """At each frequency, the share of the residual that is signal: a Wiener filter.
 
     The signal's power is unknown, so the filter is averaged over a family of power
@@ -162,7 +162,7 @@ def _share_of_signal(pilot: Pilot, fitted: Array, scale: float) -> Array:
 
     residual = np.abs(pilot.estimate - fitted) ** 2 / noise
     log_likelihoods = filters @ residual - np.log1p(ratios).sum(axis=1)
-    evidence = _worth_of_a_frequency(pilot) * log_likelihoods
+    evidence = _effective_share(pilot) * log_likelihoods
     no_signal = np.log(evidence.size)  # as much prior weight as all the curves
     weights = special.softmax(np.append(evidence, no_signal))[:-1]
     return np.asarray(weights @ filters)
@@ -182,6 +182,6 @@ def _power_curves(pilot: Pilot, scale: float) -> Array:
     return np.vstack([height * shapes for height in np.logspace(-6, 0, 7)])
 
 
-def _worth_of_a_frequency(pilot: Pilot) -> float:
-    """Neighbouring frequencies are correlated, so each is less than one datum."""
+def _effective_share(pilot: Pilot) -> float:
+    """Neighbouring frequencies are correlated, so each counts as under one datum."""
     return float(1 / (PADDING * (2 * np.sum(np.abs(pilot.data_cf) ** 2) - 1)))

@@ -6,7 +6,6 @@ from ..._common import Array
 from ..._laws import ErrorMix
 from ..._messages import Either, Message, Option, Text
 from ..._sample import Sample
-from ..._sample.subset import size_of_subset
 from ..kernel import Kernel
 from ..remedies import LIKELIHOOD
 from .criteria import automatic, plug_in
@@ -16,9 +15,9 @@ from .reference_law import reference_cf
 
 RULES = ("auto", "normal-reference", "one-step")
 _FEWEST = 5
-_AGAINST_BARRIER = 1.25  # h over the least allowed; intervals then cannot undersmooth
+_NEAR_ZERO = 1.25  # h over the least allowed; intervals then cannot undersmooth
 _BIAS = 0.01  # in a share; less is not worth a warning
-_HELD_BACK = (
+_LIMITED_BY_ZERO = (
     "The error's characteristic function has a zero near the frequency {:.3g}. That "
     "holds the bandwidth back, so the kernel estimate is too wide and its intervals "
     "may miss, however many observations there are."
@@ -29,7 +28,7 @@ _OR_A_NUMBER = Either(", or give the bandwidth as a number.", ".")
 
 
 def select_bandwidth(sample: Sample, kernel: Kernel, rule: str) -> tuple[float, Text]:
-    """The bandwidth that `rule` chooses, and a reason to doubt it, if there is one.
+    """The bandwidth that `rule` chooses, and a warning about it or else nothing.
 
     The cost is one pass over the data.
     """
@@ -44,15 +43,15 @@ def select_bandwidth(sample: Sample, kernel: Kernel, rule: str) -> tuple[float, 
     else:
         sd = _reference_sd(sample, errors, pilot.width, rule)
         bandwidth = plug_in(pilot, kernel, sd, iterate=rule == "one-step")
-    if _held_back(pilot, kernel, bandwidth / pilot.width):
-        doubt = _HELD_BACK.format(pilot.barrier / pilot.width)
-        return bandwidth, Message(doubt, " Use ", LIKELIHOOD, ".")
+    if _limited_by_zero(pilot, kernel, bandwidth / pilot.width):
+        message = _LIMITED_BY_ZERO.format(pilot.first_zero / pilot.width)
+        return bandwidth, Message(message, " Use ", LIKELIHOOD, ".")
     return bandwidth, ""
 
 
-def _held_back(pilot: Pilot, kernel: Kernel, h: float) -> bool:
-    """Whether h is up against the error's barrier, and the bias exceeds the noise."""
-    if h * pilot.barrier > _AGAINST_BARRIER:
+def _limited_by_zero(pilot: Pilot, kernel: Kernel, h: float) -> bool:
+    """Whether a zero of the error's cf holds h up, and the bias exceeds the noise."""
+    if h * pilot.first_zero > _NEAR_ZERO:
         return False
     lost = np.abs(reference_cf(pilot)) * (1 - kernel.ft(h * pilot.t))
     bias = pilot.t[0] * np.sum(lost / pilot.t) / np.pi  # a bound, by Fourier inversion
@@ -109,7 +108,7 @@ def _check_error_fits(sample: Sample, outline: Outline, errors: ErrorMix) -> Non
     near = np.abs(x) < 30 * errors.spread
     if mass[near].sum() > 0.95:
         x, mass = x[near], mass[near] / mass[near].sum()
-    n = min(sample.n_independent, size_of_subset(sample), outline.rows)
+    n = min(sample.n_independent, sample.n_ordered, outline.rows)
     least = np.exp(-0.2 - 5 * np.sqrt(1 / n + 1 / errors.calibration_size))
 
     def too_narrow(t: float) -> bool:

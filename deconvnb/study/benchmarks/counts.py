@@ -16,7 +16,7 @@ from deconvnb._common import Array
 from deconvnb.study.simulation import simulate
 
 from .benchmark import peak_bytes, seconds
-from .counts_designs import DESIGNS, Design
+from .counts_designs import DESIGNS, CountDesign
 from .counts_peers import conjugate, npmle
 
 UNITS = (50, 300, 3000)
@@ -25,20 +25,22 @@ CHANCES = np.array([0, 0.05, 0.2, 0.5, 0.8, 0.95, 1])  # classes of the chance a
 COVERED = ["shares", "quantiles", "mean", "sd", "units"]
 
 
-def _fit(design: Design, k: Array, n: Array) -> Fit:
+def _fit(design: CountDesign, k: Array, n: Array) -> Fit:
     if design.binomial:
         return deconvolve_counts(k, trials=n)
     return deconvolve_counts(k, exposure=n)
 
 
-def one_run(design: Design, units: int, rng: np.random.Generator) -> dict[str, float]:
+def one_run(
+    design: CountDesign, units: int, rng: np.random.Generator
+) -> dict[str, float]:
     """Squared errors of the CDF, and the share of 95% intervals that hold the truth.
 
     For each class of the units' chances of exceeding the true 80% point, it also counts
     the units, those expected to be above, and those that are.
     """
     k, n, rates = design.draw(units, rng)
-    with simulate.doubts() as warned:
+    with simulate.recorded_warnings() as warned:
         fit = _fit(design, k, n)
     x = design.points()
     estimates = {"ours": fit.cdf} | {
@@ -75,7 +77,7 @@ def one_run(design: Design, units: int, rng: np.random.Generator) -> dict[str, f
 
 def by_design(
     runs: int,
-    designs: Mapping[str, Design] = DESIGNS,
+    designs: Mapping[str, CountDesign] = DESIGNS,
     units: Sequence[int] = UNITS,
     seed: int = 0,
 ) -> pd.DataFrame:
@@ -107,7 +109,7 @@ def calibration(table: pd.DataFrame) -> pd.DataFrame:
 def speed(units: int = 10**6, seed: int = 0) -> pd.DataFrame:
     """Processor seconds and peak gigabytes for a fit with its summary."""
 
-    def summarise(design: Design, k: Array, n: Array) -> object:
+    def summarise(design: CountDesign, k: Array, n: Array) -> object:
         return _fit(design, k, n).summary()
 
     rows = {}

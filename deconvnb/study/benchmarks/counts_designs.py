@@ -10,7 +10,7 @@ from deconvnb._common import Array
 
 
 @dataclass(frozen=True)
-class Design:
+class CountDesign:
     """True rates from a mixture of frozen ``scipy.stats`` laws, and lognormal sizes."""
 
     binomial: bool
@@ -50,16 +50,20 @@ class Design:
 
 
 DESIGNS = {
-    "binomial, conjugate": Design(True, 50, (stats.beta(4, 16),)),
-    "binomial, skewed": Design(True, 100, (stats.beta(1, 12, loc=0.08, scale=0.92),)),
-    "binomial, two kinds": Design(
+    "binomial, conjugate": CountDesign(True, 50, (stats.beta(4, 16),)),
+    "binomial, skewed": CountDesign(
+        True, 100, (stats.beta(1, 12, loc=0.08, scale=0.92),)
+    ),
+    "binomial, two kinds": CountDesign(
         True, 50, (stats.beta(20, 180), stats.beta(30, 60)), (0.75, 0.25)
     ),
-    "Poisson, conjugate": Design(False, 5, (stats.gamma(3, scale=1 / 3),)),
-    "Poisson, skewed": Design(False, 10, (stats.lognorm(0.9, loc=0.5, scale=0.4),)),
-    "Poisson, two kinds": Design(
+    "Poisson, conjugate": CountDesign(False, 5, (stats.gamma(3, scale=1 / 3),)),
+    "Poisson, skewed": CountDesign(
+        False, 10, (stats.lognorm(0.9, loc=0.5, scale=0.4),)
+    ),
+    "Poisson, two kinds": CountDesign(
         False, 8, (stats.gamma(25, scale=0.03), stats.gamma(25, scale=0.1)), (0.7, 0.3)
     ),
-    "mostly zeros, conjugate": Design(False, 2, (stats.gamma(0.8, scale=0.3),)),
-    "mostly zeros, skewed": Design(False, 2, (stats.lognorm(1.0, scale=0.15),)),
+    "mostly zeros, conjugate": CountDesign(False, 2, (stats.gamma(0.8, scale=0.3),)),
+    "mostly zeros, skewed": CountDesign(False, 2, (stats.lognorm(1.0, scale=0.15),)),
 }

@@ -11,9 +11,9 @@ from scipy import stats
 
 from deconvnb import CustomError, ErrorLaw, Laplace, Normal
 from deconvnb._fit import Settings
-from deconvnb._fit.estimators import estimate_of
+from deconvnb._fit.methods import estimate_of
+from deconvnb._kinds import Readings
 from deconvnb._protocols import Distribution
-from deconvnb._sample import make_sample
 from deconvnb.study.simulation.targets import MODELS, Floats, gamma, mixture, normal
 
 PEERS = ["decon_default", "decon_dnrd", "deconvolve_PI", "deconvolveR"]
@@ -97,7 +97,7 @@ def estimate(x: Floats, error: ErrorLaw, method: str) -> Distribution:
     A score needs no check of the model, which takes a quarter of a small fit's time.
     """
     settings = Settings.checked(method, None, None, "auto")
-    return estimate_of(make_sample(x, error, None, "raise"), settings).distribution
+    return estimate_of(Readings.checked(x, error), settings).distribution
 
 
 def uniform_error(sd: float) -> ErrorLaw:

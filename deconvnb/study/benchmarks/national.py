@@ -21,7 +21,7 @@ LEVELS = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
 
 
 @dataclass(frozen=True)
-class Survey:
+class NationalSurvey:
     """Strata of equal population, each with two sampled clusters of ``size`` people.
 
     A person's log usual intake is the sum of normal effects of the stratum, the cluster
@@ -83,7 +83,9 @@ def design_of(people: pd.DataFrame) -> dict[str, Any]:
     return {"weights": people.weight, "strata": people.stratum, "clusters": people.psu}
 
 
-def score(survey: Survey, runs: int, seed: int, **options: Any) -> dict[str, float]:
+def score(
+    survey: NationalSurvey, runs: int, seed: int, **options: Any
+) -> dict[str, float]:
     """The intervals for five quantiles, and for the shares below them.
 
     The ideal width is 2 × 1.96 times the root mean squared error of the estimate.
@@ -93,7 +95,7 @@ def score(survey: Survey, runs: int, seed: int, **options: Any) -> dict[str, flo
 
     def run(rng: np.random.Generator) -> Floats:
         people = survey.draw(rng)
-        with simulate.doubts() as warned:
+        with simulate.recorded_warnings() as warned:
             fit = dn.deconvolve_replicates(
                 people[["day1", "day2"]], **design_of(people), **options
             )
@@ -113,7 +115,7 @@ def score(survey: Survey, runs: int, seed: int, **options: Any) -> dict[str, flo
     }
 
 
-def design_effect(survey: Survey) -> float:
+def design_effect(survey: NationalSurvey) -> float:
     """What clustering multiplies the variance of a mean of log recalls by."""
     share = survey.within * survey.sd**2 / (survey.sd**2 + survey.error_sd**2 / 2)
     return 1 + (survey.size - 1) * share
@@ -121,7 +123,7 @@ def design_effect(survey: Survey) -> float:
 
 def cost(method: str) -> float:
     """The time of a fit and summary with 4,000 clusters, over that with no design."""
-    people = Survey(strata=2000, size=10).draw(np.random.default_rng(0))
+    people = NationalSurvey(strata=2000, size=10).draw(np.random.default_rng(0))
 
     def seconds(**options: Any) -> float:
         start = time.process_time()
@@ -134,12 +136,12 @@ def cost(method: str) -> float:
 
 
 SURVEYS = [
-    Survey(10, 100, 0.0),
-    Survey(10, 100, 0.16),
-    Survey(15, 100, 0.04),
-    Survey(40, 40, 0.2),
-    Survey(100, 15, 0.0),
-    Survey(100, 30, 0.55),
+    NationalSurvey(10, 100, 0.0),
+    NationalSurvey(10, 100, 0.16),
+    NationalSurvey(15, 100, 0.04),
+    NationalSurvey(40, 40, 0.2),
+    NationalSurvey(100, 15, 0.0),
+    NationalSurvey(100, 30, 0.55),
 ]
 
 

@@ -53,7 +53,7 @@ def one_table(
 ) -> list[float]:
     """Whether the two intervals cover, and both squared errors of the mean."""
     x, sd = draw(rng, n, precise, spread)
-    with simulate.doubts():
+    with simulate.recorded_warnings():
         fit = deconvolve(x, Normal(sd=sd), method="likelihood")
     table, truth = fit.summary(quantiles=()), [0, spread]
     covered = (table.low <= truth) & (truth <= table.high)

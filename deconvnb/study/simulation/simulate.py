@@ -16,7 +16,7 @@ from deconvnb._messages import DeconvolutionWarning
 Experiment = Callable[[np.random.Generator], ArrayLike]
 
 
-class Estimate(NamedTuple):
+class MonteCarloEstimate(NamedTuple):
     """A Monte Carlo estimate and its standard error."""
 
     value: NDArray[np.float64]
@@ -63,14 +63,14 @@ def _run(
 
 
 @contextmanager
-def doubts() -> Iterator[list[str]]:
+def recorded_warnings() -> Iterator[list[str]]:
     """Collect the package's warnings in a block, so that they can be counted.
 
     The list is filled when the block ends. Any other warning goes on as usual.
     With ``repeat``, open the block inside the experiment, and return the count
     with the run's results.
 
-    >>> with doubts() as warned:
+    >>> with recorded_warnings() as warned:
     ...     warnings.warn("A check failed.", DeconvolutionWarning)
     >>> warned
     ['A check failed.']
@@ -88,7 +88,7 @@ def doubts() -> Iterator[list[str]]:
             )
 
 
-def mean(results: ArrayLike) -> Estimate:
+def mean(results: ArrayLike) -> MonteCarloEstimate:
     """The mean over runs (axis 0). For an MSE, pass the squared errors.
 
     >>> print(*mean([1.0, 3.0]))
@@ -97,17 +97,17 @@ def mean(results: ArrayLike) -> Estimate:
     x = np.asarray(results, dtype=float)
     if x.ndim == 0 or len(x) < 2:
         raise ValueError("a standard error needs at least two runs")
-    return Estimate(x.mean(axis=0), x.std(axis=0, ddof=1) / np.sqrt(len(x)))
+    return MonteCarloEstimate(x.mean(axis=0), x.std(axis=0, ddof=1) / np.sqrt(len(x)))
 
 
-def variance(results: ArrayLike) -> Estimate:
+def variance(results: ArrayLike) -> MonteCarloEstimate:
     """The variance over runs, with a standard error that assumes no normality."""
     x = np.asarray(results, dtype=float)
     return mean((x - mean(x).value) ** 2 * len(x) / (len(x) - 1))
 
 
-def ratio(top: ArrayLike, bottom: ArrayLike) -> Estimate:
+def ratio(top: ArrayLike, bottom: ArrayLike) -> MonteCarloEstimate:
     """The ratio of two means over the same runs, by the delta method."""
     a, b = np.asarray(top, dtype=float), np.asarray(bottom, dtype=float)
     value = a.mean(axis=0) / b.mean(axis=0)
-    return Estimate(value, mean(a - value * b).se / np.abs(b.mean(axis=0)))
+    return MonteCarloEstimate(value, mean(a - value * b).se / np.abs(b.mean(axis=0)))

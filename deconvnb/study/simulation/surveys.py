@@ -11,7 +11,7 @@ from deconvnb.study.simulation.targets import Floats, Target, gamma, mixture, no
 Reading = Callable[[Floats, np.random.Generator], Floats]
 
 
-class Survey(NamedTuple):
+class RecallStudy(NamedTuple):
     """The law of W, or of its logarithm, and how to draw a reading with mean W."""
 
     law: Target
@@ -41,17 +41,19 @@ def _lognormal_with_variance_5w(w: Floats, rng: np.random.Generator) -> Floats:
 
 
 SURVEYS = {
-    "Lognormal error": Survey(normal(np.log(15), 0.47), _times_lognormal(0.52)),
+    "Lognormal error": RecallStudy(normal(np.log(15), 0.47), _times_lognormal(0.52)),
     # Rounding makes some zeros, and moves the mean of a reading by under 0.5% if W > 2.
-    "Gamma error": Survey(
+    "Gamma error": RecallStudy(
         normal(np.log(10), 0.7), lambda w, rng: np.round(w * rng.gamma(2, 0.5, w.shape))
     ),
-    "Variance ∝ level": Survey(
+    "Variance ∝ level": RecallStudy(
         gamma(5, scale=4), lambda w, rng: rng.gamma(w / 4, 4), logarithmic=False
     ),
-    "Two groups": Survey(
+    "Two groups": RecallStudy(
         mixture((0.4, normal(np.log(8), 0.25)), (0.6, normal(np.log(25), 0.25))),
         _times_lognormal(0.35),
     ),
-    "Long-tailed error": Survey(normal(np.log(15), 0.6), _lognormal_with_variance_5w),
+    "Long-tailed error": RecallStudy(
+        normal(np.log(15), 0.6), _lognormal_with_variance_5w
+    ),
 }

@@ -26,7 +26,7 @@ def test_workers_change_neither_the_results_nor_the_warning_filters():
 
 
 def test_doubts_are_counted_and_other_warnings_go_on():
-    with pytest.warns(RuntimeWarning) as passed, simulate.doubts() as warned:
+    with pytest.warns(RuntimeWarning) as passed, simulate.recorded_warnings() as warned:
         for category in [DeconvolutionWarning, RuntimeWarning, DeconvolutionWarning]:
             warnings.warn("the same words", category, stacklevel=1)
     assert warned == ["the same words"] * 2

@@ -1,0 +1,106 @@
+"""The error's variance beside the data's."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtr, ndtri
+
+from .._common import Array, representative_rows
+from .._messages import Message, Option
+from .._protocols import NEGATIVE_MOMENT
+from .._sample import Sample
+from .._sample.moments import SampleMoments, total_variances
+from .finding import SIGNIFICANT, Finding
+
+ERROR_SIZE = "error's size"
+
+
+class Variances(NamedTuple):
+    """Representative values and their weights, with a rough ``signal``, var(W).
+
+    ``noise`` is the error's variance and ``totals`` adds the signal to it. Unless they
+    are ``unequal``, each has one entry for all rows.
+    """
+
+    x: Array
+    weights: Array
+    noise: Array
+    totals: Array
+    signal: float
+
+    @classmethod
+    def of(cls, sample: Sample) -> "Variances":
+        noise = np.atleast_1d(sample.error.var())
+        if np.ptp(noise) == 0:
+            x, w = sample.thinned
+            total = w @ (x - w @ x) ** 2
+            return cls(x, w, noise[:1], np.array([total]), float(total - noise[0]))
+        # A design's standard errors need every row.
+        rows = slice(None) if sample.design else representative_rows(sample.x.size)
+        x, noise = sample.x[rows], noise[rows]
+        w = np.ones(x.size) if sample.weights is None else sample.weights[rows]
+        totals = total_variances(x, noise, w, tolerance=1e-3)
+        return cls(x, w, noise, totals, float(np.min(totals - noise)))
+
+    @property
+    def unequal(self) -> bool:
+        return self.noise.size > 1
+
+    @property
+    def precision(self) -> Array:
+        """Each row's weight in a mean, relative to that of the most precise."""
+        return np.asarray(self.totals.min() / self.totals)
+
+
+def error_share(variances: Variances) -> Finding:
+    """The finding when nothing is amiss."""
+    share = np.mean(variances.noise / variances.totals) if variances.signal > 0 else 1
+    evidence = f"The error is {share:.0%} of the data's variance."
+    return Finding(ERROR_SIZE, evidence, score=0)
+
+
+def negative_variance(
+    sample: Sample, variances: Variances, kernel: bool
+) -> Finding | None:
+    """The finding if the data vary less than the error alone would make them.
+
+    In a small table that is often chance, which the likelihood takes in its stride.
+    The kernel estimate does not: it has no sd, and its quantiles are far too wide.
+    """
+    least = variances.noise.min()
+    if variances.signal > least / 10:  # the exact variance costs a pass over the data
+        return None
+    variance = SampleMoments(sample).moments(2)[1][2]
+    if variance >= -least / sample.n_effective:  # dividing by n loses that much
+        return None
+    evidence, _, remedy = NEGATIVE_MOMENT.format("variance", variance).rpartition(". ")
+    if _shortfall(sample, variances) >= SIGNIFICANT:
+        return Finding(ERROR_SIZE, f"{evidence}.", remedy, math.inf, math.inf)
+    if kernel:
+        other = Message(
+            remedy, " If it is right, use ", Option("method", "likelihood"), "."
+        )
+        return Finding(ERROR_SIZE, f"{evidence}.", other, math.inf, math.inf)
+    return None
+
+
+def _shortfall(sample: Sample, variances: Variances) -> float:
+    """The standard errors by which the data vary too little for a modest spread of W.
+
+    That is half the error's sd. The statistic is Cochran's Q, whose degrees of freedom
+    are cut for an error with heavy tails, or an estimated variance.
+    """
+    x, w, n = variances.x, variances.weights, sample.n_independent
+    if n <= 1:
+        return 0.0
+    totals = variances.noise + (np.median(variances.noise) or variances.noise.max()) / 4
+    centre = np.average(x, weights=w * (totals.min() / totals))
+    ratio = np.average((x - centre) ** 2 / totals, weights=w) * n / (n - 1)
+    kurtosis = 6.0  # that of a Laplace law
+    with suppress(ValueError, OverflowError), np.errstate(all="ignore"):
+        law = sample.error.classes()[0][-1]
+        kurtosis = np.nan_to_num(law.centred_moment(4) / law.var() / law.var(), nan=3)
+    spread = max(kurtosis - 1, 2) / 2 / (n - 1) + 1 / sample.error.calibration_size
+    return float(-ndtri(chdtr(1 / spread, ratio / spread)))
