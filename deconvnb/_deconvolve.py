@@ -53,8 +53,9 @@ def deconvolve(
         The law of the error, such as ``Laplace(sd=0.5)``, or any continuous one from
         ``scipy.stats``, such as ``logistic(scale=0.3)``.
     method : {"kernel", "likelihood"}
-        "kernel" is the paper's estimator. "likelihood" is better for tails, densities,
-        a large normal error and a uniform one; it takes no bandwidth or kernel.
+        "kernel" is the paper's estimator, made monotone. "likelihood" is empirical
+        Bayes with model averaging. It is better for tails, densities, a large normal
+        error and a uniform one, and takes no bandwidth or kernel.
     transform : "log" or float, optional
         For amounts whose error grows with their level. ``error`` is then that of the
         logarithm of a reading, or of this power of it, and is the same for all rows.

@@ -21,7 +21,7 @@ def estimate_of(data: Kind, settings: Settings) -> Estimate:
     def kernel_method(sample: Kind, support: Support) -> Estimate:
         assert settings.kernel is not None
         h, rule = settings.bandwidth, settings.rule
-        if sample is not data:  # at another power, where h has other units
+        if sample is not data:  # a transform's refit, where h has other units
             h, rule = None, rule or "auto"
         return KernelEstimate(sample, support, settings.kernel, h, rule)
 

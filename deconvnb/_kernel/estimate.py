@@ -9,7 +9,7 @@ from .._sample import Sample
 from .bandwidth.rules import select_bandwidth
 from .intervals import KernelIntervals
 from .kernel import Kernel
-from .monotone import ProperDistribution
+from .monotone import IsotonicDistribution
 from .raw import RawEstimator
 from .spectrum import Spectrum
 from .unsmoothed import stand_in_bandwidth
@@ -40,9 +40,9 @@ class KernelEstimate(Estimate):
         self.raw = RawEstimator(self.spectrum, smoothed=bandwidth > 0)
 
     @cached_property
-    def distribution(self) -> ProperDistribution:
+    def distribution(self) -> IsotonicDistribution:
         """(A.2), made monotone and kept within the bounds."""
-        proper = ProperDistribution(self.spectrum, self._support)
+        proper = IsotonicDistribution(self.spectrum, self._support)
         proper.warn_if_much_changed()
         return proper
 

@@ -1,4 +1,4 @@
-"""``_paper.cdf`` on a grid that covers the data, in time linear in their extent.
+"""``_paper.cdf`` on a grid that covers the data, in time linear in its points.
 
     F(x) = Σ_b m_b 1(c_b < x) + Σ_b R_b(x - c_b)
 

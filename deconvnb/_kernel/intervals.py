@@ -20,7 +20,7 @@ from .._laws import ErrorMix
 from .._protocols import Limits
 from .bandwidth.rules import select_bandwidth
 from .corners import warn_of_corner
-from .monotone import ProperDistribution
+from .monotone import IsotonicDistribution
 from .spectrum import Spectrum
 
 # The least share of the fit's bandwidth. It was set, with the rule that stops short of
@@ -39,13 +39,13 @@ class KernelIntervals:
     """
 
     def __init__(
-        self, fit: Spectrum, proper: ProperDistribution, support: Support, auto: bool
+        self, fit: Spectrum, proper: IsotonicDistribution, support: Support, auto: bool
     ) -> None:
         self.mean, self.sd = proper.sample_moments.mean, proper.sample_moments.sd
         self._smooth, self._fit, self._support = fit, proper, support
         self._df = fit.sample.df
         self._spectrum = spectrum = _undersmoothed(fit, auto)
-        centre = ProperDistribution(spectrum, support)
+        centre = IsotonicDistribution(spectrum, support)
         grid = _grid(spectrum, centre)
         variance, covariance = _covariances(spectrum, grid)
         self._nodes = np.union1d(grid, centre.nodes)
@@ -129,7 +129,7 @@ def _rough_variance(fit: Spectrum, errors: ErrorMix, bandwidths: Array) -> Array
     return np.asarray(bandwidths * noise + 0.4 * spread)
 
 
-def _grid(spectrum: Spectrum, centre: ProperDistribution) -> Array:
+def _grid(spectrum: Spectrum, centre: IsotonicDistribution) -> Array:
     """Points that follow the standard error: even in quantile, and even in place."""
     sample = spectrum.sample
     reach = -ndtri(0.5 / sample.n_effective)

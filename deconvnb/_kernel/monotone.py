@@ -30,7 +30,7 @@ def _boundary_shares(z: Array, bounds: Array) -> Array:
     return np.asarray(np.maximum(1 - np.abs(z[:, None] - bounds) / layer, 0) ** 2)
 
 
-class ProperDistribution:
+class IsotonicDistribution:
     """The nearest monotone function to (A.2) in L2, clipped to [0, 1].
 
     It is found on a grid of quarter bandwidths and joined by monotone cubics, so that

@@ -66,7 +66,7 @@ class Spectrum:
         return self.cells.sums(t, self._factors(t, self._laws))[1]
 
     def cdf(self, z: Array) -> Array:
-        """``_paper.cdf``, the estimator (A.2), at any points."""
+        """``_paper.cdf`` at any points. ``fit.cdf`` starts from ``grid`` instead."""
         return self.cdf_and_pdf(z)[0]
 
     def cdf_and_pdf(self, z: Array) -> tuple[Array, Array]:
@@ -88,7 +88,7 @@ class Spectrum:
         return np.split(cdfs, [1, 1 + len(filters)], axis=1)
 
     def responses(self, d: Array, values: Array, masses: Array) -> Array:
-        """The CDFs, by (d, row), at distances d from rows of spectra on the nodes."""
+        """(A.2) for single blocks, by (distance d, block), from their spectra."""
         smooth = (values - masses[:, None]) / self.panels.nodes
         if self.panels.edges.size <= 17:
             steps, weights = _usual_weights(self.panels.edges.tobytes(), d.tobytes())

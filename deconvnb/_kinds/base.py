@@ -20,7 +20,7 @@ Estimator: TypeAlias = Callable[["Kind", Support], Estimate]
 
 @dataclass(frozen=True, eq=False)
 class Kind(Sample, ABC):
-    """A sample that knows its own model.
+    """A sample with its observation model: how a row arises from its true value.
 
     ``x`` holds the rows' raw estimates of W, which give the naive figures, and
     ``error`` their noise. A further field that is an array has an entry for each row.

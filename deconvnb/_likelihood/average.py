@@ -4,8 +4,8 @@ Model m has fitted masses p_m, a marginal likelihood Z_m and a prior weight π_m
 
     p = Σ_m a_m p_m,        a_m = (1 - ε) b_m + ε u_m,        b_m ∝ π_m Z_m^0.7.
 
-The u_m are the splines' posterior probabilities, each moved to a smaller penalty, and
-ε is 0.15 unless the sample is small.
+The u_m undersmooth: each spline's posterior probability goes to the spline with a
+sixteenth of its penalty. ε is 0.15, times a shrinkage factor if the sample is small.
 """
 
 from functools import cached_property
@@ -43,27 +43,25 @@ class ModelAverage(Estimate):
     def __init__(self, likelihood: Likelihood) -> None:
         self._likelihood = likelihood
         self._models = models = Models(likelihood)
-        splines = [(1.0, fit) for fit in models.splines]
-        priors, self._fits = zip(*models.parametric(), *splines, strict=True)
+        priors, parametric = zip(*models.parametric(), strict=True)
+        self._fits = [*parametric, *models.splines]
+        log_priors = np.append(np.log(priors), np.zeros(len(models.splines)))
         log_evidence = np.array([fit.log_evidence for fit in self._fits])
-        self._tempered = b = softmax(_TEMPERING * log_evidence + np.log(priors))
-        self._undersmoothed = u = np.zeros(b.size)
-        smoother = log_evidence[-len(splines) : -UNDERSMOOTHING]
-        u[-smoother.size :] = softmax(smoother)
-        # A kind's own families stand for the normal law on its scale.
-        self._normal_weight = b[0] + b[len(FAMILIES) : -len(splines)].sum()
+        self._b = softmax(_TEMPERING * log_evidence + log_priors)
+        by_spline = softmax(log_evidence[len(parametric) : -UNDERSMOOTHING])
+        self._u = np.append(np.zeros(len(parametric) + UNDERSMOOTHING), by_spline)
+        # The normal law is first. A kind's own families stand for it on their scale.
+        self._normal_weight = self._b[0] + self._b[len(FAMILIES) : len(priors)].sum()
 
-        weights = self._weights(_UNDERSMOOTHED * models.trust_in_shape)
+        weights = self._weights(_UNDERSMOOTHED * models.shrinkage)
         masses = np.array([fit.masses for fit in self._fits])
-        if models.normal_posterior is not None:
+        if models.normal_posterior is not None:  # better than the posterior's mode
             masses[0] = models.normal_posterior.estimate
         self.distribution = SplineDistribution(likelihood.basis, weights @ masses)
         self.theta: Array = weights @ np.array([fit.theta for fit in self._fits])
 
     def _weights(self, epsilon: float) -> Array:
-        return np.asarray(
-            (1 - epsilon) * self._tempered + epsilon * self._undersmoothed
-        )
+        return np.asarray((1 - epsilon) * self._b + epsilon * self._u)
 
     @cached_property
     def _with_diffuse_priors(self) -> tuple[list[FittedModel], Array]:

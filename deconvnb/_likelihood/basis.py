@@ -119,7 +119,7 @@ class Basis(Standardisation):
 
     @cached_property
     def cuts(self) -> Array:
-        """The Greville abscissae. A law's p_k is its mass between two of them."""
+        """The Greville abscissae of the CDF. A law's p_k is its mass between two."""
         return self._greville(self.edges)
 
     @cached_property

@@ -1,6 +1,6 @@
 """The covariance matrix of the fitted masses: a sandwich, averaged over the models.
 
-For one model, with J = ∂p/∂φ, information H and prior precision Λ,
+For one model, with J = ∂p/∂ψ, information H and prior precision Λ,
 
     sampling = J H⁻¹ V H⁻¹ Jᵀ,        smoothing = J H⁻¹ Λ H⁻¹ Jᵀ.
 

@@ -3,7 +3,10 @@
 F(w) = Σ_k p_k ∫ B_k(z) dz,        integrated up to z = (w - centre) / scale.
 """
 
+from functools import cached_property
+
 import numpy as np
+from scipy.interpolate import BSpline
 
 from .._common import Array
 from .._protocols import Moments, moments_of_atoms
@@ -17,12 +20,14 @@ class SplineDistribution:
     def __init__(self, basis: Basis, masses: Array) -> None:
         self.masses, self._basis, self._edges = masses, basis, basis.edges
         self._lower = basis.cumulative(masses)
-        self._upper = basis.cumulative(masses, upper=True)
-        # Each side's density comes from its own tail, which keeps the small digits.
-        self._slopes = self._lower.derivative(), self._upper.derivative()
         self._levels = np.maximum.accumulate(self._lower(self._edges))
         self._middle = np.interp(0.5, self._levels, self._edges)
         self.edges = self._basis.from_standard(self._edges)
+
+    @cached_property
+    def _upper(self) -> BSpline:
+        """The survival function, summed from the top to keep that tail's digits."""
+        return self._basis.cumulative(self.masses, upper=True)
 
     def to_standard(self, x: Array) -> Array:
         """Standard values, moved to the nearer end of the basis if beyond it."""
@@ -48,15 +53,15 @@ class SplineDistribution:
 
     def _density(self, z: Array) -> Array:
         left, density = z < self._middle, np.empty(z.shape)
-        density[left] = self._slopes[0](z[left])
-        density[~left] = -self._slopes[1](z[~left])
+        density[left] = self._lower(z[left], 1)
+        density[~left] = -self._upper(z[~left], 1)
         return np.maximum(density, 0)
 
     def ppf(self, u: Array) -> Array:
         """The inverse of ``cdf``."""
         cell = np.clip(np.searchsorted(self._levels, u), 1, self._edges.size - 1)
         z = solve(
-            lambda z: (self._lower(z), self._slopes[0](z)),
+            lambda z: (self._lower(z), self._lower(z, 1)),
             u,
             self._edges[cell - 1],
             self._edges[cell],

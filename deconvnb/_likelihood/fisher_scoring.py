@@ -1,12 +1,12 @@
 """Penalised maximum likelihood by Fisher scoring, and Laplace's approximation.
 
-A model gives masses p(β). With φ = (β, θ) and a normal prior of precision Λ, maximise
+A model gives masses p(β). With ψ = (β, θ) and a normal prior of precision Λ, maximise
 
-    Q(φ) = Σ_c f_c log P_c(φ) - φᵀ Λ φ / 2.
+    Q(ψ) = Σ_c f_c log P_c(ψ) - ψᵀ Λ ψ / 2.
 
-With scores s_c = ∂ log P_c / ∂φ and expected frequencies e_c, one step is
+With scores s_c = ∂ log P_c / ∂ψ and expected frequencies e_c, one step is
 
-    φ ← φ + H⁻¹ (Σ_c f_c s_c - Λ φ),        H = Σ_c e_c s_c s_cᵀ + Λ.
+    ψ ← ψ + H⁻¹ (Σ_c f_c s_c - Λ ψ),        H = Σ_c e_c s_c s_cᵀ + Λ.
 
 At the maximum, the log marginal likelihood is about Q + (log |Λ| - log |H|) / 2.
 """
@@ -49,7 +49,7 @@ class FittedModel:
     """A model at the maximum of Q."""
 
     model: Model
-    parameters: Array  # φ
+    parameters: Array  # ψ
     precisions: Array  # the diagonal of Λ
     masses: Array  # p
     jacobian: Array  # ∂p/∂β

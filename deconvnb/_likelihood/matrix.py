@@ -7,8 +7,8 @@ f_c. For masses p, the probability of a class is P = A p, and
 
     log likelihood = Σ_c f_c log P_c.
 
-θ holds any parameters beside the law of W, such as a regression's coefficients. With
-survey weights this is a pseudo-likelihood.
+With survey weights this is a pseudo-likelihood. θ holds any parameters beside the law
+of W, such as a regression's coefficients. Readings and counts have none.
 """
 
 from abc import ABC, abstractmethod

@@ -25,13 +25,14 @@ _SIZE_FOR_SHAPE = 20
 class Models:
     """The fits of all the models to one sample.
 
-    A small sample also has a ``normal_posterior``, which is then the pilot.
+    A small sample also has a ``normal_posterior``, which is then the pilot. The
+    ``shrinkage`` falls from 1 towards 0 with the sample's information.
     """
 
     def __init__(self, likelihood: Likelihood) -> None:
         self._likelihood, locations = likelihood, likelihood.basis.locations
         size = equivalent_size(likelihood)
-        self.trust_in_shape = 1 / (1 + (_SIZE_FOR_SHAPE / size) ** 2)
+        self.shrinkage = 1 / (1 + (_SIZE_FOR_SHAPE / size) ** 2)
         if size < SMALL_SAMPLE:
             self.normal_posterior: NormalPosterior | None = NormalPosterior(likelihood)
             self._pilot = self.normal_posterior.estimate
@@ -56,7 +57,7 @@ class Models:
             fit = self._fit(family, mean, sd, best - log_prior)
             fits.append((family.weight, fit))
             best = max(best, fit.log_evidence + log_prior)
-        fits[0] = fits[0][0] / self.trust_in_shape, fits[0][1]
+        fits[0] = fits[0][0] / self.shrinkage, fits[0][1]
         for weight, centred_on in self._likelihood.families:
             guess = normalised(normal(self._cuts(mean, sd), np.zeros(2)))
             model = centred_on(guess if diffuse else self._pilot)

@@ -51,6 +51,7 @@ class NormalPosterior:
         seen = likelihood.frequencies > 0
         frequencies, matrix = likelihood.frequencies[seen], likelihood.matrix[seen]
         logs = np.array([frequencies @ np.log(matrix @ law + TINY) for law in laws])
+        # Each law was rescaled to lie on the basis, where the rows are. Undo that.
         logs += likelihood.n * np.log(_mass_on_basis(likelihood.basis, means))
         posterior = softmax(logs + np.log(widths[near]))  # by (τ, μ)
         self._by_sd = posterior.sum(axis=1)

@@ -43,7 +43,7 @@ def normal(cuts: Array, parameters: Array) -> Array:
 
 
 def _student(cuts: Array, parameters: Array) -> Array:
-    """Heavy tails: Student's t, which starts with 6 degrees of df."""
+    """Heavy tails: Student's t, which starts with 6 degrees of freedom."""
     z = _standardised(_middles(cuts), parameters) / 0.82  # the scale for an sd of 1
     df = 6 * np.exp(parameters[2])
     return np.asarray(_log_widths(cuts) - (df + 1) / 2 * np.log1p(z**2 / df))
@@ -59,20 +59,22 @@ def _generalised_normal(cuts: Array, parameters: Array) -> Array:
 def _lognormal(cuts: Array, parameters: Array) -> Array:
     """A shifted lognormal, of either skew: log(1 + skew × z) / skew is normal."""
     z, skew = _standardised(cuts, parameters), _off_zero(parameters[2])
-    return _from_scores(_log1p(skew * z) / skew)
+    return _from_probits(_log1p(skew * z) / skew)
 
 
 def _gamma(cuts: Array, parameters: Array) -> Array:
     """A shifted gamma law, by Wilson and Hilferty: its cube root is normal."""
     z, skew = _standardised(cuts, parameters), _off_zero(parameters[2])
-    return _from_scores(2 * np.expm1(_log1p(1.5 * skew * z) / 3) / skew)
+    return _from_probits(2 * np.expm1(_log1p(1.5 * skew * z) / 3) / skew)
 
 
 def _johnson_sb(cuts: Array, parameters: Array) -> Array:
     """Johnson's S_B, which is like a beta law: a logit between two ends is normal."""
     z = _standardised(cuts, parameters)
     left, right = 0.45 * np.exp(parameters[2:])  # the ends are at -1 / left, 1 / right
-    return _from_scores(0.75 * (_log1p(left * z) - _log1p(-right * z)) / (left + right))
+    return _from_probits(
+        0.75 * (_log1p(left * z) - _log1p(-right * z)) / (left + right)
+    )
 
 
 def _mixture(centres: Array, sd: float, cuts: Array, parameters: Array) -> LogMasses:
@@ -153,11 +155,11 @@ def _log1p(values: Array) -> Array:
     )
 
 
-def _from_scores(scores: Array) -> Array:
-    """Log masses from the cuts' normal scores, for an edge steeper than the basis."""
-    above = ~np.signbit(scores)
+def _from_probits(probits: Array) -> Array:
+    """Log masses from the probits of the CDF, for an edge steeper than the basis."""
+    above = ~np.signbit(probits)
     # The CDF, less 1 above the median, which keeps the digits of both tails.
-    tails = np.copysign(ndtr(-np.abs(scores)), -scores)
+    tails = np.copysign(ndtr(-np.abs(probits)), -probits)
     masses = tails[:, 1:] - tails[:, :-1] + (above[:, 1:] != above[:, :-1])
     return np.asarray(np.log(np.abs(masses) + _NOTHING))
 

@@ -2,9 +2,10 @@
 
 They place the basis and the priors, and do nothing else. With equal errors,
 
-    centre = the median,        scale = (90% point - 10% point) / 2.56.
+    centre = the median,        scale = (90% point - 10% point) / 2.56,
 
-With unequal ones, a row counts for little if its error is large beside that scale.
+but no less than the error's own scale. With unequal errors, a row counts for little
+if its error is large beside the scale.
 """
 
 import math

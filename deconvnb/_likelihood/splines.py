@@ -48,8 +48,8 @@ def _design_matrix(
 ) -> tuple[Array, Array]:
     """The matrix from β to s, in the mixed-model form that makes the penalty diagonal.
 
-    β₀ is the average slope, and the squares of the others add up to ∫ s''². The second
-    array is a first guess at β: the pilot, with exponential tails.
+    β₀ is the average slope, and the squares of the others add up to about ∫ s''². The
+    second array is a first guess at β: the pilot, with exponential tails.
     """
     knots = compress(basis.edges[::CELLS_PER_KNOT]) / sd
     locations = basis.locations / sd

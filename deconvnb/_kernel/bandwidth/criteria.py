@@ -5,7 +5,7 @@ Both estimate the mean integrated squared error of the CDF. By Parseval's identi
     MISE(h) = (1/π) ∫ [{1 - K^Ft(ht)}² |φ_W(t)|² + K^Ft(ht)² v(t)] / t² dt,
 
 over t > 0, where v is the variance of the unsmoothed estimate of φ_W. Section 4.2 uses
-its expansion I(h) / n + B_W h⁴.
+its expansion I(h) / n + B_W h⁴. Ours averages it with this sample's own squared error.
 """
 
 from collections.abc import Callable

@@ -3,7 +3,8 @@
 A unit of size n and true rate p has k events, with mean n p. A binomial unit's size is
 its number of trials, and a Poisson unit's is its exposure.
 
-The law that is fitted is that of a rate's cube root. On that scale a gamma law is
+The law that is fitted is that of a root V: V = p^(1/3) for a Poisson rate, and
+V / (1 - V) = {p / (1 - p)}^(1/3) for a proportion. On that scale a gamma law is
 nearly normal (Wilson and Hilferty, 1931), and so is the likelihood of any count. On the
 log scale, zeros would leave one tail endless, and the other would swamp the variance.
 """

@@ -26,7 +26,7 @@ from .sample import CountSample
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Counts(CountSample, Kind, name="counts"):
-    """They are fitted on the scale of the rates' cube roots."""
+    """They are fitted on the cube-root scale of ``families``."""
 
     @classmethod
     def of(

@@ -1,4 +1,4 @@
-"""The likelihood matrix of counts, for the law of the cube roots V of the rates.
+"""The likelihood matrix of counts, for the law of V on the scale of ``families``.
 
     A_ck ∝ ∫ P(k_c events | size n_c, rate(v)) B_k(v) dv
 

@@ -33,7 +33,7 @@ class _Group(NamedTuple):
     """Rows with nearly the same error, and the inner edges of their bins."""
 
     label: int
-    spread_class: float
+    spread_level: float
     spread: float
     edges: Array
 
@@ -56,9 +56,9 @@ class BinnedLikelihood(Likelihood):
         for label, reach in enumerate(reaches):
             alike = rows[rows.labels == label]
             rounding = rounding_step(alike.x, alike.weights, alike.squares)
-            classes = _spread_classes(alike.spreads)
-            for k in np.unique(classes):
-                group = alike[classes == k]
+            levels = _spread_levels(alike.spreads)
+            for k in np.unique(levels):
+                group = alike[levels == k]
                 variance = np.average(group.spreads**2, weights=group.weights)
                 edges = self._bin_edges(reach, math.sqrt(variance))
                 edges = between_ties(edges, group.x, rounding)
@@ -112,10 +112,10 @@ class BinnedLikelihood(Likelihood):
     def classes(self) -> Array:
         noise = self._noise
         z = self.basis.to_standard(self.sample.x - noise.location)
-        spread_classes = _spread_classes(noise.spreads / self.basis.scale)
+        levels = _spread_levels(noise.spreads / self.basis.scale)
         bins, first = np.empty(z.size, np.intp), 0
         for label, k, _, edges in self._groups:
-            alike = (noise.labels == label) & (spread_classes == k)
+            alike = (noise.labels == label) & (levels == k)
             rows = np.broadcast_to(alike, z.shape)
             bins[rows] = first + np.searchsorted(edges, z[rows])
             first += edges.size + 1
@@ -160,7 +160,7 @@ def _check_support(rows: SortedReadings, errors: Array, support: Support) -> Non
         warn(Message(*evidence, remedy))
 
 
-def _spread_classes(spreads: Array) -> Array:
+def _spread_levels(spreads: Array) -> Array:
     return np.asarray(
         np.rint(2 * np.log(np.hypot(spreads, _SMALL_SPREAD)) / _GROUP_WIDTH)
     )
