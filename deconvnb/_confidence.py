@@ -56,3 +56,27 @@ def wilson_limits(
     low = np.clip(cdf + (shift - reach) / (1 + k), 0, 1)
     high = np.clip(cdf + (shift + reach) / (1 + k), 0, 1)
     return np.minimum.accumulate(low[::-1])[::-1], np.maximum.accumulate(high)
+
+
+class DiscreteLaws:
+    """The envelope of some laws that the data do not reject, at any level.
+
+    Each law has a row of increasing ``points``, and a row of their ``masses``.
+    """
+
+    def __init__(self, points: Array, masses: Array) -> None:
+        self._points, self._masses = points, masses
+
+    def cdf(self, x: Array, level: float) -> tuple[Array, Array]:
+        """The least and the greatest of their CDFs."""
+        values = np.sum(self._masses * (self._points <= x[:, None, None]), axis=2)
+        return values.min(axis=1), values.max(axis=1)
+
+    band = cdf
+
+    def ppf(self, u: Array, level: float) -> tuple[Array, Array]:
+        """The least and the greatest of their quantiles."""
+        before = np.cumsum(self._masses, axis=1)[:, :-1]
+        which = np.sum(before < u[:, None, None], axis=2)
+        values = self._points[np.arange(len(self._points)), which]
+        return values.min(axis=1), values.max(axis=1)

@@ -1,9 +1,11 @@
 """The ways to make a fit."""
 
+from collections.abc import Hashable
 from typing import Any, Literal, Protocol
 
 from numpy.typing import ArrayLike
 
+from ._diagnostics import warn_of_copies
 from ._fit import Fit, Settings, make_fit
 from ._kernel import Kernel
 from ._kinds import Counts, Readings, TransformedReading, TransformedReplicates
@@ -123,6 +125,7 @@ def deconvolve_replicates(
     method: Method = "kernel",
     transform: Transform = None,
     occasions: bool = True,
+    reference_occasion: Hashable | None = None,
     bandwidth: Bandwidth = "auto",
     kernel: Kernel | None = None,
     weights: ArrayLike | None = None,
@@ -137,9 +140,10 @@ def deconvolve_replicates(
 
     A reading is taken to be W + a shift for its occasion + an independent error. The
     shifts are estimated within subjects and are not counted as noise. **The result
-    refers to the average level of the occasions.** Columns count equally, except that
-    one with under a quarter of the fullest one's readings counts for little. The
-    subjects' means are then deconvolved, each with the law of a mean of its errors.
+    refers to the average level of the occasions**, unless one is the reference. Columns
+    count equally, except that one with under a quarter of the fullest one's readings
+    counts for little. The subjects' means are then deconvolved, each with the law of a
+    mean of its errors.
 
     Parameters
     ----------
@@ -158,6 +162,10 @@ def deconvolve_replicates(
         be zero; they are taken as half the least positive one.
     occasions : bool
         False treats a subject's readings as exchangeable, and fits no shifts.
+    reference_occasion : label or int, optional
+        A column's label, or else its position from 0. The result then refers to that
+        occasion's level. Diet surveys usually take the first recall, as later ones
+        tend to be lower.
     method, bandwidth, kernel, support
         As in :func:`deconvolve`.
     weights, strata, clusters, replicate_weights, replicate_scale
@@ -186,6 +194,9 @@ def deconvolve_replicates(
     readings = ReplicateTable.checked(
         table, family, occasions, weights, nan_policy, survey
     )
+    if reference_occasion is not None:
+        readings = readings.referred_to(reference_occasion, table)
+    warn_of_copies(readings.table)
     if transform is None:
         # With more zeros than that, even the median reading says nothing.
         refuse_zeros(readings.table.values, most=0.5)

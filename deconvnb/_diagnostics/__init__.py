@@ -6,6 +6,7 @@ The rest of this folder has the checks of readings, which their kind calls.
 - ``sds``: an sd for each row, or a number of readings for each subject.
 - ``rates``: sds that were worked out from counts.
 - ``replicates``: what repeated readings show of the error itself.
+- ``copies``: readings that were carried forward into gaps.
 - ``skewness``: a transform of one reading that leaves its error skewed.
 - ``size``: an error with more variance than the data.
 - ``sharpness`` and ``e_value``: an edge or ties that the error cannot produce.
@@ -15,6 +16,7 @@ The rest of this folder has the checks of readings, which their kind calls.
 The last three look at the shape of the data, through ``pooled_error`` and ``rounding``.
 """
 
+from .copies import warn_of_copies
 from .finding import GOODNESS_OF_FIT, Comparison, Finding, Trend, slope_and_score
 from .fit import check_fit
 from .peak import NARROW_PEAK
@@ -36,4 +38,5 @@ __all__ = [
     "check_errors",
     "check_fit",
     "slope_and_score",
+    "warn_of_copies",
 ]

@@ -8,7 +8,8 @@ from scipy.linalg import norm
 
 from .._common import Array
 from .._confidence import normal_score
-from .._messages import Message, Text
+from .._messages import IfLog, Message, Text
+from .._sample import Sample, from_scale
 from .._survey import Design
 
 # A check fails at this many standard errors. Five checks then fail on about 1% of sound
@@ -103,6 +104,13 @@ def slope_and_score(
         if (se := design.standard_error(influence)) > 0:
             score = min(score, normal_score(correlation / se, design.df), key=abs)
     return correlation * size_y / size_x, score
+
+
+def in_data_units(sample: Sample, value: float, spec: str = ".4g") -> Message:
+    """A value on the scale of the fit, as the user would have recorded it."""
+    if sample.power is not None:
+        value = float(from_scale(np.array(value), sample.power))
+    return Message(IfLog(f"{np.exp(min(value, 700)):{spec}}", f"{value:{spec}}"))
 
 
 def in_words(score: float, if_significant: str, otherwise: str) -> str:

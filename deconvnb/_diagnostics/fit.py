@@ -19,6 +19,7 @@ from .rounding import Rounding
 _LILLIEFORS = (
     1.04  # in place of Kolmogorov's constant, when a mean and a variance were fitted
 )
+_SDS = 32  # classes, enough for sds over four orders of magnitude
 _LEVELS = (np.arange(128) + 0.5) / 128
 _OR_LIKELIHOOD = Message(" If all is well, use ", Option("method", "likelihood"), ".")
 
@@ -29,7 +30,7 @@ def check_fit(sample: Sample, ppf: Function, kernel: bool) -> Finding:
     A ``kernel`` estimate is smoothed, and so is meant to miss by a little.
     """
     try:
-        errors = PooledError(sample.error, sample.weights).quantiles(_LEVELS)
+        errors = PooledError(sample.error, sample.weights, _SDS).quantiles(_LEVELS)
         # Every sum of a typical true value and a typical error, in order.
         sums = np.sort(np.add.outer(ppf(_LEVELS) + sample.error.location, errors), None)
     except ValueError as cause:

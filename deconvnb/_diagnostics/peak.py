@@ -12,15 +12,17 @@ import numpy as np
 from scipy.optimize import nnls
 
 from .._common import Array
-from .._messages import IfLog, Message
+from .._messages import Message
 from .._sample import Sample
-from .finding import SIGNIFICANT, Finding
+from .finding import SIGNIFICANT, Finding, in_data_units
 from .pooled_error import PooledError
 from .rounding import Rounding
 
 NARROW_PEAK = "no peak too narrow to see"
 # In units of the error's spread from the mode: the bins' edges, and places for W.
 _EDGES, _TRUE = np.linspace(-5, 5, 31), np.linspace(-7, 7, 113)
+# Data whose range is within this factor of the error's leave W under 2/3 of its sd.
+_ENDS, _NARROW = np.array([0.01, 0.99]), 1.2
 _FEWEST_ROWS = 100  # fewer cannot tell even a single point of mass from a smooth peak
 _DF = 20  # about what a fit leaves to the histogram
 _MULTIPLICITY = (
@@ -37,6 +39,9 @@ def no_narrow_peak(sample: Sample, error: PooledError, rounding: Rounding) -> Fi
     resolution = error.resolution()
     if rounding.step > resolution:
         return Finding(NARROW_PEAK, "The data are rounded too coarsely to tell.")
+    # A law that is narrow as a whole is no fault, since the limits allow for no spread.
+    if np.ptp(sample.quantiles(_ENDS)) < _NARROW * np.ptp(error.quantiles(_ENDS)):
+        return Finding(NARROW_PEAK, "The true values vary too little to tell.")
     x, masses = sample.thinned
     mode = _mode(x, masses, error.spread)
     n = min(sample.n_effective, sample.n_ordered, x.size)
@@ -65,19 +70,24 @@ def no_narrow_peak(sample: Sample, error: PooledError, rounding: Rounding) -> Fi
     if score < SIGNIFICANT:
         evidence = f"The data call for no peak that the error would hide {sure}"
         return Finding(NARROW_PEAK, evidence, score=score, effect=0)
+    peak = mode - error.location
     return Finding(
         NARROW_PEAK,
         Message(
             "The true values have a peak near ",
-            IfLog("a logarithm of "),
-            f"{_rounded(mode - error.location, error.spread):g} that is narrower than "
-            f"this error lets us see {sure}",
+            in_data_units(sample, _rounded(peak, error.spread)),
+            f" that is narrower than this error lets us see {sure}",
         ),
-        "Many of them may be equal, as when most effects are null. The fit spreads "
-        f"them out, so quantiles and shares within {3 * error.spread:.2g} of the peak "
-        "can be wrong, and so can their intervals. Report the mean, the sd, and "
-        "shares beyond thresholds that are further away. If you expect no such peak, "
-        "check that the error's sd is not overstated.",
+        Message(
+            "Many of them may be equal, as when most effects are null. The fit spreads "
+            "them out, so quantiles and shares from ",
+            in_data_units(sample, _rounded(peak - 3 * error.spread, error.spread)),
+            " to ",
+            in_data_units(sample, _rounded(peak + 3 * error.spread, error.spread)),
+            " can be wrong, and so can their intervals. Report the mean, the sd, and "
+            "shares beyond thresholds that are further away. If you expect no such "
+            "peak, check that the error's sd is not overstated.",
+        ),
         score,
         np.abs(smooth - sharp).sum() / (2 * n),
     )

@@ -12,8 +12,10 @@ from .._laws.cdf_table import cdf_table
 class PooledError:
     """The mixture of the rows' error laws, about their common ``location``."""
 
-    def __init__(self, error: ErrorLaw, weights: Array | None = None) -> None:
-        mix = ErrorMix.of(*error.classes(), weights)
+    def __init__(
+        self, error: ErrorLaw, weights: Array | None = None, sds: int = 8
+    ) -> None:
+        mix = ErrorMix.of(*error.classes(sds), weights)
         self.location, self.spread = error.location, mix.spread
         # An estimated law may be too wide, by a standard error or two.
         self.least_scale = math.exp(-1.5 / math.sqrt(mix.calibration_size))

@@ -14,6 +14,7 @@ from .finding import (
     Comparison,
     Finding,
     Trend,
+    in_data_units,
     in_words,
     slope_and_score,
 )
@@ -91,10 +92,9 @@ def no_wild_readings(sample: Sample, error: ReplicateError) -> Finding:
     return Finding(
         WILD_READINGS,
         Message(
-            "The largest spread of a subject's readings, about a mean ",
-            IfLog("logarithm "),
-            f"of {sample.observed.x[worst]:.4g}, is {ratio:.1f} times the 90% point "
-            "of all.",
+            "The largest spread of a subject's readings, about a mean of ",
+            in_data_units(sample.observed, sample.observed.x[worst]),
+            f", is {ratio:.1f} times the 90% point of all.",
         ),
         "That distorts the whole result. Correct or remove any reading that is "
         "mistyped or is a code for a missing value. If all are genuine, the error may "

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._laws import ReplicateError
-from .._messages import Either, IfLog, Message, Option, Text
+from .._messages import Either, Message, Option
 from .._sample import Sample
 from .finding import BY_MEAN, BY_VARIANCE, Finding, Trend, in_words, slope_and_score
 from .rates import GIVE_COUNTS
@@ -64,11 +64,9 @@ def unrelated_precision(sample: Sample, variances: Variances) -> Finding:
             ),
             Message(
                 "The gaps seem to depend on the readings or the true values, which "
-                "biases the result. Analyse, on its own, a column that every subject "
-                f"has, giving {math.sqrt(error.reading_variance):.3g} as the "
-                "error's sd",
-                _on_the_same_scale(sample),
-                ".",
+                "biases the result and the error's sd. Analyse, on its own, a column "
+                "that every subject has. Take the error's sd from repeats that were "
+                "chosen at random, or from another study."
             ),
             score,
             effect,
@@ -93,13 +91,6 @@ def unrelated_precision(sample: Sample, variances: Variances) -> Finding:
         effect,
         Trend(np.sqrt(noise), x, w * precision, "Error's sd", "Value"),
     )
-
-
-def _on_the_same_scale(sample: Sample) -> Text:
-    if sample.power is not None:
-        power = float(f"{sample.power:.3g}") or "log"
-        return Message(", with ", Option("transform", power))
-    return Message(IfLog(Message(" with ", Option("log", True))))
 
 
 def spread_follows_sds(sample: Sample, variances: Variances) -> Finding:

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from .._common import Array, representative_rows
 from .._laws import ReplicateError
 from .._sample import Sample
 from .finding import Finding
@@ -16,28 +19,47 @@ from .size import ERROR_SIZE, Variances, error_share, negative_variance
 from .skewness import symmetric_error
 
 _NO_ERROR = 1e-150  # the data over so small a spread could overflow
+_SD_RANGE = 6.25  # the largest ratio of sds that one pooled error can stand for
 
 
-def check_errors(sample: Sample, kernel: bool = False) -> list[Finding]:
-    """The findings in order. ``kernel`` says whether that is the method."""
-    findings = list(_of_variances(sample, kernel))
+def check_errors(sample: Sample, measured: Array | None = None) -> list[Finding]:
+    """The findings in order. Only the rows that were ``measured`` must be smooth."""
+    findings = list(_of_variances(sample))
     failed = {finding.assumption for finding in findings if finding.complaint}
+    alike = _comparable_rows(sample, measured)
     try:
-        error = PooledError(sample.error)
+        error = PooledError(alike.error)
     except ValueError:  # the check of the fit gives the reason
         return findings
     if error.spread < _NO_ERROR or FROM_COUNTS in failed:
         return findings
-    rounding = Rounding.of(*sample.ordered)
-    sharpness, is_cause = no_sharper_than_error(sample, error, rounding)
+    rounding = Rounding.of(*alike.ordered)
+    sharpness, is_cause = no_sharper_than_error(sample, alike, error, rounding)
     if is_cause:
         return [sharpness, *findings]
     if ERROR_SIZE in failed:  # the data's shape would only say so again
         return findings
-    return [*findings, sharpness, no_narrow_peak(sample, error, rounding)]
+    return [*findings, sharpness, no_narrow_peak(alike, error, rounding)]
 
 
-def _of_variances(sample: Sample, kernel: bool) -> Iterator[Finding]:
+def _comparable_rows(sample: Sample, measured: Array | None) -> Sample:
+    """The rows whose histogram can be held to one error.
+
+    Where sds differ widely, those are the rows near the lower quartile of the sds.
+    """
+    keep, error = np.ones(1, bool), sample.error
+    if measured is not None:
+        keep = measured
+    elif error.rows is not None and (sd := error.sd).max() > _SD_RANGE * sd.min():
+        middle = np.quantile(sd[representative_rows(sd.size)], 0.25, method="lower")
+        keep = (sd * _SD_RANGE**0.5 >= middle) & (sd <= _SD_RANGE**0.5 * middle)
+    if keep.all():
+        return sample
+    weights = sample.shares[keep] / sample.shares[keep].sum()
+    return Sample(sample.x[keep], error.take(keep), weights, power=sample.power)
+
+
+def _of_variances(sample: Sample) -> Iterator[Finding]:
     """The checks that rest on the error's variance."""
     error = sample.error
     try:
@@ -57,7 +79,7 @@ def _of_variances(sample: Sample, kernel: bool) -> Iterator[Finding]:
         yield from no_zero_sds(variances)
     if variances.unequal:
         yield unrelated_precision(sample, variances)
-    yield negative_variance(sample, variances, kernel) or (
+    yield negative_variance(sample, variances) or (
         spread_follows_sds(sample, variances) if stated_sds else error_share(variances)
     )
     if isinstance(error, ReplicateError):

@@ -4,12 +4,12 @@ from functools import cache
 
 import numpy as np
 
-from .._common import Array, representative_rows
+from .._common import representative_rows
 from .._laws import Normal
-from .._messages import Either, IfLog, Message, Option, Text
+from .._messages import Either, Message, Option, Text
 from .._sample import Sample
 from .e_value import Sharpest, sharpest
-from .finding import Finding, in_words
+from .finding import Finding, in_data_units, in_words
 from .pooled_error import PooledError
 from .rounding import Rounding
 
@@ -22,23 +22,26 @@ _RESTORE = (
     "those kept nor the whole. Put the missing rows back."
 )
 _AMOUNTS = Message(
-    "Amounts that cannot be negative have an error that shrinks near zero. Use ",
+    "The readings are positive and skewed, so their error may grow with them. Use ",
     Either(
         "a transform, such as 0.5, with the error's sd on that scale",
         Message(Option("transform", "auto"), " with ", Option("error_share")),
     ),
-    ". If negative readings were left out, put them back instead.",
+    ". If low readings were left out, put them back instead.",
 )
 
 
 def no_sharper_than_error(
-    sample: Sample, error: PooledError, rounding: Rounding
+    sample: Sample, alike: Sample, error: PooledError, rounding: Rounding
 ) -> tuple[Finding, bool]:
-    """The finding, and whether it is a cause that other checks would mistake."""
-    x, cumulative = sample.ordered
+    """The finding, and whether it is a cause that other checks would mistake.
+
+    The ``error`` and the ``rounding`` are those of some rows that are ``alike``.
+    """
+    x, cumulative = alike.ordered
     found = sharpest(x, cumulative, rounding.step, error)
-    finding = _in_general(found, near_zero=error.spread / 2 if x[0] >= 0 else 0)
-    if finding.complaint and (ties := _ties(found, x, cumulative, rounding)):
+    finding = _in_general(found, alike, error.spread)
+    if finding.complaint and (ties := _ties(found, alike, rounding)):
         return ties, True
     if selection := _selection_by_significance(sample, rounding):
         return selection, True
@@ -51,11 +54,7 @@ def _finding(
     return Finding(name, evidence, remedy, found.score, found.excess)
 
 
-def _named(value: float) -> Message:
-    return Message(IfLog("a logarithm of "), f"{value:.4g}")
-
-
-def _in_general(found: Sharpest, near_zero: float) -> Finding:
+def _in_general(found: Sharpest, sample: Sample, spread: float) -> Finding:
     if not _finding(found, "", "").complaint:
         evidence: Text = in_words(
             found.score,
@@ -64,9 +63,13 @@ def _in_general(found: Sharpest, near_zero: float) -> Finding:
         )
         return _finding(found, evidence, "")
     sure = f" more sharply than this error allows ({found.score:.1f} standard errors)."
+    amounts = sample.power is None and sample.limits[0] >= 0
+    skewed_amounts = amounts and sample.mean(sample.x) > sample.centre
     if (edge := found.edge) is not None:
-        evidence = Message("The data end at ", _named(edge), sure)
-        if 0 <= edge < near_zero:
+        evidence = Message("The data end at ", in_data_units(sample, edge), sure)
+        # Rows that were left out leave nothing below the edge, unless it is at zero.
+        tapers = found.densities[0] > 0 or edge < spread / 2
+        if skewed_amounts and edge < sample.centre and tapers:
             return _finding(found, evidence, _AMOUNTS)
         remedy = (
             f"{_RESTORE} If none is missing, the error is smaller there than stated."
@@ -74,16 +77,20 @@ def _in_general(found: Sharpest, near_zero: float) -> Finding:
         return _finding(found, evidence, remedy, _ALL_ROWS)
     return _finding(
         found,
-        Message("The data bunch near ", _named(np.median(found.values)), sure),
-        "Check that the error's sd is not overstated, that the error does not depend "
-        "on the value, and that no rows were left out for their values.",
+        Message(
+            "The data bunch near ", in_data_units(sample, np.median(found.values)), sure
+        ),
+        Message(
+            "Check that the error's sd is not overstated, that the error does not "
+            "depend on the value, and that no rows were left out for their values.",
+            Message(" ", _AMOUNTS) if skewed_amounts else "",
+        ),
     )
 
 
-def _ties(
-    found: Sharpest, x: Array, cumulative: Array, rounding: Rounding
-) -> Finding | None:
+def _ties(found: Sharpest, sample: Sample, rounding: Rounding) -> Finding | None:
     """The finding, if one repeated value is most of what is too sharp."""
+    x, cumulative = sample.ordered
     values, counts = np.unique(found.values, return_counts=True)
     value, count = values[counts.argmax()], counts.max()
     first = np.searchsorted(x, value)
@@ -110,7 +117,7 @@ def _ties(
         found,
         Message(
             f"{share:.0%} of the data are a heap at the same {which}",
-            _named(value),
+            in_data_units(sample, value),
             ", and this error would have spread them out.",
         ),
         f"Most likely {cause}. Use the readings as they were measured, however "

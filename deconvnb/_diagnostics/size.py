@@ -1,16 +1,13 @@
 """The error's variance beside the data's."""
 
 import math
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtr, ndtri
 
 from .._common import Array, representative_rows
-from .._messages import Message, Option
 from .._protocols import NEGATIVE_MOMENT
-from .._sample import Sample
+from .._sample import Sample, heterogeneity
 from .._sample.moments import SampleMoments, total_variances
 from .finding import SIGNIFICANT, Finding
 
@@ -61,46 +58,13 @@ def error_share(variances: Variances) -> Finding:
     return Finding(ERROR_SIZE, evidence, score=0)
 
 
-def negative_variance(
-    sample: Sample, variances: Variances, kernel: bool
-) -> Finding | None:
-    """The finding if the data vary less than the error alone would make them.
-
-    In a small table that is often chance, which the likelihood takes in its stride.
-    The kernel estimate does not: it has no sd, and its quantiles are far too wide.
-    """
+def negative_variance(sample: Sample, variances: Variances) -> Finding | None:
+    """The finding if the data vary significantly less than the error alone would."""
     least = variances.noise.min()
     if variances.signal > least / 10:  # the exact variance costs a pass over the data
         return None
     variance = SampleMoments(sample).moments(2)[1][2]
-    if variance >= -least / sample.n_effective:  # dividing by n loses that much
+    if variance >= 0 or heterogeneity(sample) > -SIGNIFICANT:
         return None
     evidence, _, remedy = NEGATIVE_MOMENT.format("variance", variance).rpartition(". ")
-    if _shortfall(sample, variances) >= SIGNIFICANT:
-        return Finding(ERROR_SIZE, f"{evidence}.", remedy, math.inf, math.inf)
-    if kernel:
-        other = Message(
-            remedy, " If it is right, use ", Option("method", "likelihood"), "."
-        )
-        return Finding(ERROR_SIZE, f"{evidence}.", other, math.inf, math.inf)
-    return None
-
-
-def _shortfall(sample: Sample, variances: Variances) -> float:
-    """The standard errors by which the data vary too little for a modest spread of W.
-
-    That is half the error's sd. The statistic is Cochran's Q, whose degrees of freedom
-    are cut for an error with heavy tails, or an estimated variance.
-    """
-    x, w, n = variances.x, variances.weights, sample.n_independent
-    if n <= 1:
-        return 0.0
-    totals = variances.noise + (np.median(variances.noise) or variances.noise.max()) / 4
-    centre = np.average(x, weights=w * (totals.min() / totals))
-    ratio = np.average((x - centre) ** 2 / totals, weights=w) * n / (n - 1)
-    kurtosis = 6.0  # that of a Laplace law
-    with suppress(ValueError, OverflowError), np.errstate(all="ignore"):
-        law = sample.error.classes()[0][-1]
-        kurtosis = np.nan_to_num(law.centred_moment(4) / law.var() / law.var(), nan=3)
-    spread = max(kurtosis - 1, 2) / 2 / (n - 1) + 1 / sample.error.calibration_size
-    return float(-ndtri(chdtr(1 / spread, ratio / spread)))
+    return Finding(ERROR_SIZE, f"{evidence}.", remedy, math.inf, math.inf)

@@ -4,6 +4,7 @@ If T is the estimate, and the refits T* come from a law whose own value is T₀,
 
     percentile limits = quantiles of T*,        basic limits = T + T₀ - those.
 
+The default is symmetric: T ± the larger distance of those quantiles from T₀.
 Each kind of data draws its own samples. A survey's are Rao and Wu's rescaled weights.
 """
 
@@ -126,7 +127,7 @@ def summarise(
     estimate: Array,
     truth: Array,
     level: float,
-    method: str,
+    method: str | None,
     df: float,
 ) -> BootstrapResult:
     """``truth`` is the statistic of the law from which the resamples were drawn."""
@@ -136,7 +137,10 @@ def summarise(
             "bootstrap interval. Use one that is defined for every fit."
         )
     low, high = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=-1)
-    if method == "basic":
+    if method is None:
+        reach = np.maximum(high - truth, truth - low)
+        low, high = estimate - reach, estimate + reach
+    elif method == "basic":
         low, high = estimate + truth - high, estimate + truth - low
     if df < np.inf:
         widening = point_multiplier(level, df) / normal_multiplier(level)

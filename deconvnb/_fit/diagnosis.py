@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .._common import Array
 from .._diagnostics import OF_SPREAD, Finding
-from .._kernel import warn_if_run_out, warn_if_too_wide
+from .._kernel import warn_if_run_out
 from .._kinds import Kind
 from .._messages import Message, Option, Text, warn
 from .._protocols import Estimate
@@ -15,14 +15,14 @@ from .settings import Settings
 def findings(data: Kind, estimate: Estimate) -> list[Finding]:
     """The checks of the assumptions, and last that of the fit itself."""
     kernel = kernel_estimate(estimate) is not None
-    return [*data.checks(estimate, kernel), data.goodness_of_fit(estimate, kernel)]
+    return [*data.checks(estimate), data.goodness_of_fit(estimate, kernel)]
 
 
 def complaints(data: Kind, settings: Settings, estimate: Estimate) -> Iterator[Text]:
     """Reasons not to trust the fit, with causes before their likely symptoms."""
     kernel = kernel_estimate(estimate)
     given = kernel is not None and settings.rule is None
-    for finding in data.checks(estimate, kernel is not None):
+    for finding in data.checks(estimate):
         # A given bandwidth asks for the estimate whatever the data's spread is.
         if not (given and finding.assumption in OF_SPREAD):
             yield finding.complaint
@@ -53,5 +53,3 @@ def warn_of_summary(settings: Settings, estimate: Estimate, u: Array, x: Array) 
         if estimate.on_scale is not estimate:  # a usual amount is surely positive
             x = x[x > 0]
         warn_if_run_out(estimate, settings.support, u, x)
-        if settings.rule == "auto":
-            warn_if_too_wide(estimate.distribution)

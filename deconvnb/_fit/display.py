@@ -13,25 +13,30 @@ from .._common import Array, Function
 from .._diagnostics import Finding
 from .._kinds import Kind
 from .._messages import Text, warn
-from .._protocols import NEGATIVE_MOMENT, Estimate
+from .._protocols import NEGATIVE_MOMENT, Distribution, Estimate, Uncertainty
 from .._sample import Sample
 from .settings import Settings
 
 
 def summary(
-    sample: Sample, estimate: Estimate, u: Array, x: Array, level: float
+    sample: Sample,
+    law: Distribution,
+    limits: Uncertainty,
+    u: Array,
+    x: Array,
+    level: float,
 ) -> pd.DataFrame:
     """The table of ``Fit.summary``, for quantiles at u and shares at x."""
-    law, limits = estimate.distribution, estimate.uncertainty
-
     mean = sample.mean(sample.x)
     moments = np.full((2, 4), np.nan)
     moments[:, 0] = mean, sample.mean((sample.x - mean) ** 2) ** 0.5
     with contextlib.suppress(ValueError):  # the error's moments may be unknown
         moments[0, 1:] = law.moments(1)[0], *limits.mean(level)
-        if (variance := law.moments(2)[1][2]) < 0:
+        variance, (low, high) = law.moments(2)[1][2], limits.sd(level)
+        moments[1, 1:] = max(variance, 0) ** 0.5, low, high
+        if variance < 0 and not high >= 0:
+            moments[1, 1] = np.nan
             warn(NEGATIVE_MOMENT.format("variance", variance))
-        moments[1, 1:] = variance**0.5 if variance >= 0 else np.nan, *limits.sd(level)
 
     labels = ["mean", "sd", *(f"{100 * one:g}% quantile" for one in u)]
     naive = sample.quantiles(u, exact=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -22,10 +23,11 @@ from .._kernel import Kernel, RawEstimator
 from .._kinds import Kind
 from .._laws import ErrorLaw
 from .._messages import Text, warn
-from .._protocols import Distribution, Estimate, Interval, Limits
+from .._protocols import Distribution, Estimate, Interval, Limits, Uncertainty
 from . import bootstrap, diagnosis, display, pickles, plots
 from .bootstrap import BootstrapResult
 from .distribution import ScipyMethods
+from .limits import JoinedLimits
 from .methods import estimate_of, kernel_estimate
 from .settings import Settings
 
@@ -88,24 +90,25 @@ class Fit(ScipyMethods):
             )
         return inner.raw
 
+    @cached_property
+    def _limits(self) -> Uncertainty:
+        return JoinedLimits(self._sample, self._settings, self._estimate)
+
     def cdf_interval(self, x: ArrayLike, confidence_level: float = 0.95) -> Interval:
         """Confidence limits for the CDF, at each x on its own.
 
         They include the uncertainty of an estimated error law, but not that of a wrong
-        family. They can fall short beside a jump in the density, and under heavy normal
-        error.
+        family. They can fall short beside a jump in the density, or a narrow mode.
         """
-        return _limits(self._estimate.uncertainty.cdf, x, confidence_level)
+        return _at_any_shape(self._limits.cdf, x, confidence_level)
 
     def cdf_band(self, x: ArrayLike, confidence_level: float = 0.95) -> Interval:
         """Limits at x of a band that holds the whole CDF with the given confidence."""
-        return _limits(self._estimate.uncertainty.band, x, confidence_level)
+        return _at_any_shape(self._limits.band, x, confidence_level)
 
     def ppf_interval(self, u: ArrayLike, confidence_level: float = 0.95) -> Interval:
         """Confidence limits for a quantile; infinite where the data give no bound."""
-        return _limits(
-            self._estimate.uncertainty.ppf, probabilities(u), confidence_level
-        )
+        return _at_any_shape(self._limits.ppf, probabilities(u), confidence_level)
 
     def bootstrap(
         self,
@@ -114,7 +117,7 @@ class Fit(ScipyMethods):
         rng: Seed = None,
         *,
         confidence_level: float = 0.95,
-        method: Literal["basic", "percentile"] = "basic",
+        method: Literal["basic", "percentile"] | None = None,
         progress: bool = True,
     ) -> BootstrapResult:
         """Draw W from the fit, add fresh errors, refit, and apply a statistic.
@@ -135,16 +138,18 @@ class Fit(ScipyMethods):
             The source of randomness.
         confidence_level : float
             The level of the interval.
-        method : {"basic", "percentile"}
+        method : {"basic", "percentile"}, optional
             "basic" subtracts the refits' errors from the estimate, which removes the
             part of the smoothing bias that the fit can show. "percentile" stays in the
-            statistic's range, but is biased twice.
+            statistic's range, but is biased twice. By default the limits span both the
+            refits' errors added to the estimate and those subtracted from it, since
+            either alone can cover too seldom.
         progress : bool
             Whether a run of over a second shows a progress bar.
         """
         count = whole(n_resamples, "n_resamples", 2)
         level = check_level(confidence_level)
-        if method not in bootstrap.METHODS:
+        if method is not None and method not in bootstrap.METHODS:
             raise ValueError(f'method must be "basic" or "percentile", not {method!r}.')
         if not callable(statistic):
             raise ValueError(
@@ -157,13 +162,14 @@ class Fit(ScipyMethods):
             return statistic(Fit(sample, settings))
 
         estimate = as_floats(statistic(self), "The statistic")
+        truth = estimate
         if sample.design is not None:
-            truth = estimate
             refit = bootstrap.reweighting(of, sample, settings, estimate, random)
         else:
-            population = _Population(sample, settings, self._estimate)
-            truth = as_floats(statistic(population), "The statistic")
             refit = bootstrap.resampling(of, sample, settings, self.ppf, random)
+            if sample.draws_from_fit:
+                population = _Population(sample, settings, self._estimate)
+                truth = as_floats(statistic(population), "The statistic")
         values = bootstrap.run(refit, count, progress)
         return bootstrap.summarise(values, estimate, truth, level, method, sample.df)
 
@@ -177,16 +183,18 @@ class Fit(ScipyMethods):
         """A table with the columns ``naive``, ``corrected``, ``low`` and ``high``.
 
         Its rows are the mean, the sd, the quantiles, and the shares on both sides of
-        each threshold. A moment is NaN if the error's own is unknown, and so is the sd
-        if the variance is negative. It warns of a figure from a tail in which the
-        kernel estimate has run out.
+        each threshold. A moment is NaN if the error's own is unknown. A negative
+        variance gives an sd of 0, or NaN if chance cannot explain it. It warns of a
+        figure from a tail in which the kernel estimate has run out.
         """
         u = probabilities(quantiles).ravel()
         x = as_floats(thresholds, "thresholds").ravel()
         require_finite(u, "quantiles", "Give levels between 0 and 1.")
         require_finite(x, "thresholds", "Give values on the scale of the data.")
         level = check_level(confidence_level)
-        table = display.summary(self._sample.observed, self._estimate, u, x, level)
+        table = display.summary(
+            self._sample.observed, self._law, self._limits, u, x, level
+        )
         diagnosis.warn_of_summary(self._settings, self._estimate, u, x)
         return table
 
@@ -245,9 +253,9 @@ class Fit(ScipyMethods):
         """
         level, observed = check_level(confidence_level), self._sample.observed
         if kind == "cdf":
-            return plots.cdf(observed, self._estimate, ax, level)
+            return plots.cdf(observed, self._law, self._limits, ax, level)
         if kind == "pdf":
-            return plots.pdf(observed, self._estimate.distribution, ax)
+            return plots.pdf(observed, self._law, ax)
         if kind == "check":
             findings = diagnosis.findings(self._sample, self._estimate)
             return plots.checks(findings, ax, self.transform)
@@ -282,6 +290,11 @@ class _Population(Fit):
     def _law(self) -> Distribution:
         return bootstrap.Population(self._estimate.distribution)
 
+    @property
+    def raw(self) -> Any:
+        """The raw estimators of a refit aim at this law's own CDF and moments."""
+        return super().raw and self
+
 
 def make_fit(sample: Kind, settings: Settings) -> Fit:
     """Fit a user's data, and warn of the first reason to distrust the result."""
@@ -306,7 +319,7 @@ def check_table(fit: Fit, word: Callable[[Text], str]) -> pd.DataFrame:
     return display.checks(diagnosis.findings(fit._sample, fit._estimate), word)  # noqa: SLF001
 
 
-def _limits(
+def _at_any_shape(
     limits: Callable[[Array, float], Limits], at: ArrayLike, confidence_level: float
 ) -> Interval:
     """Limits at an array of any shape, in which NaN gives NaN."""

@@ -44,8 +44,8 @@ def _as_format_4(old: dict[str, Any]) -> dict[str, Any]:
         kind, names, values = "counts", "k n size weights", old["counts"]
     elif "readings" in old:
         kind = "transformed replicates"
-        names = "values lengths occasions family weights power estimated"
-        values = *old["readings"], *old["transform"]
+        names = "values lengths occasions family weights power estimated reference"
+        values = *old["readings"], *old["transform"], None
     elif old["power"] is not None:
         kind, names = "transformed reading", "x error weights power"
         values = *old["sample"], old["power"]

@@ -8,7 +8,7 @@ import numpy as np
 from .._common import Array
 from .._diagnostics import Comparison, Finding, Trend, slope_and_score
 from .._laws import Normal
-from .._protocols import Distribution, Estimate
+from .._protocols import Distribution, Uncertainty
 from .._sample import Sample
 
 if TYPE_CHECKING:
@@ -18,14 +18,20 @@ BLUE, RED = "#0072B2", "#D55E00"
 _GROUPS = 12  # of a trend's points
 
 
-def cdf(sample: Sample, estimate: Estimate, ax: "Axes | None", level: float) -> "Axes":
+def cdf(
+    sample: Sample,
+    law: Distribution,
+    limits: Uncertainty,
+    ax: "Axes | None",
+    level: float,
+) -> "Axes":
     """The CDF, its simultaneous band and the naive CDF."""
-    x = _abscissae(sample, estimate.distribution)
-    band = estimate.uncertainty.band(x, level)
+    x = _abscissae(sample, law)
+    band = limits.band(x, level)
     ax = ax or new_axes()
     label = f"{100 * level:g}% simultaneous band"
     ax.plot(x, sample.cdf(x), "--", color=RED, label="Naive (error ignored)")
-    ax.plot(x, estimate.distribution.cdf(x), color=BLUE, label="Corrected")
+    ax.plot(x, law.cdf(x), color=BLUE, label="Corrected")
     ax.fill_between(x, *band, color=BLUE, alpha=0.2, linewidth=0, label=label)
     ax.set(xlabel="Value", ylabel="Share at or below", ylim=(-0.02, 1.02))
     ax.legend(loc="best")

@@ -9,7 +9,7 @@ makes one fit. To follow it from the data to a CDF, read:
 4. ``grid``: (A.2) at many points, in time linear in their number;
 5. ``monotone``: its isotonic regression, which is ``fit.cdf``.
 
-``intervals`` has the confidence limits, and ``tails`` and ``corners`` warn where they
+``intervals`` and ``corners`` give the confidence limits, and ``tails`` warns where they
 fail. ``raw`` offers the page's own numbers, with ``absolute_moment`` for Section 2.2
 and ``unsmoothed`` for h = 0. The moments (2.4) are in ``_sample.moments``.
 """
@@ -18,7 +18,7 @@ from .bandwidth.rules import RULES
 from .estimate import KernelEstimate
 from .kernel import Kernel
 from .raw import RawEstimator
-from .tails import warn_if_run_out, warn_if_too_wide
+from .tails import warn_if_run_out
 
 __all__ = [
     "Kernel",
@@ -26,5 +26,4 @@ __all__ = [
     "RULES",
     "RawEstimator",
     "warn_if_run_out",
-    "warn_if_too_wide",
 ]

@@ -9,17 +9,20 @@ and those for a quantile invert them, as in Woodruff (1952).
 """
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from .. import _paper
 from .._common import Array, Support
 from .._confidence import band_multiplier, point_multiplier, wilson_limits
 from .._laws import ErrorMix
-from .._protocols import Limits
+from .._protocols import Distribution, Limits
 from .bandwidth.rules import select_bandwidth
-from .corners import warn_of_corner
+from .corners import leaks, less_leak
+from .kernel import Kernel
 from .monotone import IsotonicDistribution
 from .spectrum import Spectrum
 
@@ -42,7 +45,8 @@ class KernelIntervals:
         self, fit: Spectrum, proper: IsotonicDistribution, support: Support, auto: bool
     ) -> None:
         self.mean, self.sd = proper.sample_moments.mean, proper.sample_moments.sd
-        self._smooth, self._fit, self._support = fit, proper, support
+        self._fit, self._support = proper, support
+        self._leaks = leaks(fit, proper, support)
         self._df = fit.sample.df
         self._spectrum = spectrum = _undersmoothed(fit, auto)
         centre = IsotonicDistribution(spectrum, support)
@@ -58,9 +62,7 @@ class KernelIntervals:
 
     def cdf(self, x: Array, level: float) -> Limits:
         """Limits for the CDF at each x on its own."""
-        limits = self._cdf_limits(x, point_multiplier(level, self._df))
-        warn_of_corner(self._smooth, self._fit, self._support, x, np.array(limits))
-        return limits
+        return self._cdf_limits(x, point_multiplier(level, self._df))
 
     def band(self, x: Array, level: float) -> Limits:
         """Limits that hold the whole CDF at once."""
@@ -89,9 +91,30 @@ class KernelIntervals:
             crossing(lower), estimate
         )
 
+    def standardised_bias(self, law: Distribution) -> float:
+        """The largest bias over the standard error at the deciles, if W had this law.
+
+        The mean of (A.2) is the CDF of W + hZ, for a Z whose density is the kernel.
+        """
+        spectrum, levels = self._spectrum, np.linspace(0.1, 0.9, 17)
+        x, (z, masses) = law.ppf(levels), _discretised(spectrum.kernel)
+        shifted = np.subtract.outer(x, spectrum.bandwidth * z)
+        bias = law.cdf(shifted.ravel()).reshape(shifted.shape) @ masses - levels
+        variance = np.interp(spectrum.to_units(x), self._nodes, self._variance)
+        return float(np.max(np.abs(bias) / np.sqrt(variance + 1e-300)))
+
     def _curves(self, multiplier: float) -> tuple[Array, Array]:
         n = self._spectrum.sample.n_independent
-        return wilson_limits(self._centre, self._variance, n, multiplier)
+        low, high = wilson_limits(self._centre, self._variance, n, multiplier)
+        return less_leak(low, self._leaks[0]), 1 - less_leak(1 - high, self._leaks[1])
+
+
+@cache
+def _discretised(kernel: Kernel) -> tuple[Array, Array]:
+    """Points, and the kernel's signed mass around each."""
+    edges = np.linspace(-30, 30, 241)
+    masses = np.diff(_paper.cdf(edges, kernel.ft, h=1))
+    return (edges[1:] + edges[:-1]) / 2, masses / masses.sum()
 
 
 def _undersmoothed(fit: Spectrum, auto: bool) -> Spectrum:

@@ -1,4 +1,4 @@
-"""Tell when a summary quotes the kernel estimate where its tails are wrong."""
+"""Tell when a summary quotes the kernel estimate where its tail has run out."""
 
 from itertools import compress
 
@@ -6,29 +6,10 @@ import numpy as np
 
 from .._common import Array, Support
 from .._messages import IfLog, Message, Text, warn
-from .._protocols import Distribution, Estimate
+from .._protocols import Estimate
 from .remedies import LIKELIHOOD
 
 _TAIL = 0.1 - 1e-9  # the 10% and 90% points, which every summary gives, are not in it
-# Sds from the 10% to the 90% point: 2.56 for a normal law and 2.77 for a uniform one.
-# By Chebyshev's inequality no law exceeds 4.47.
-_WIDEST = 3.5
-
-
-def warn_if_too_wide(law: Distribution) -> None:
-    """Warn if the quantiles contradict the sd, which smoothing does not inflate."""
-    try:
-        variance = law.moments(2)[1][2]
-    except ValueError:  # the error's variance is unknown
-        return
-    width = np.ptp(law.ppf(np.array([0.1, 0.9])))
-    if 0 < variance < (width / _WIDEST) ** 2:
-        message = (
-            f"The kernel estimate's 10% and 90% points are {width / variance**0.5:.1f} "
-            "of its sds apart, where 2.6 is usual: the error is too large for it, and "
-            "its quantiles are too spread out."
-        )
-        warn(Message(message, " Use ", LIKELIHOOD, "."))
 
 
 def warn_if_run_out(estimate: Estimate, support: Support, u: Array, x: Array) -> None:

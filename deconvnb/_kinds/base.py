@@ -47,20 +47,25 @@ class Kind(Sample, ABC):
         """The noise, as a fit shows it."""
         return repr(self.error)
 
-    def checks(self, estimate: Estimate, kernel: bool) -> Iterable[Finding]:
-        """Tests of the assumptions, with each cause before its likely symptoms.
-
-        ``kernel`` says whether the estimate is the kernel method's.
-        """
+    def checks(self, estimate: Estimate) -> Iterable[Finding]:
+        """Tests of the assumptions, with each cause before its likely symptoms."""
         return []
 
     def goodness_of_fit(self, estimate: Estimate, kernel: bool) -> Finding:
-        """The test that the fit, with the noise added back, looks like the data."""
+        """The test that the fit, with the noise added back, looks like the data.
+
+        ``kernel`` says whether the estimate is the kernel method's.
+        """
         return Finding(GOODNESS_OF_FIT, "These data have no such test.")
 
     def cause_of_refusal(self) -> Text:
         """A fault in the data that explains a failed fit better than its message."""
         return ""
+
+    @property
+    def draws_from_fit(self) -> bool:
+        """Whether ``resample`` is a parametric bootstrap, whose truth is the fit."""
+        return False
 
     def resample(self, ppf: Function, rng: np.random.Generator) -> Self:
         """One bootstrap sample: by default, rows drawn with replacement.

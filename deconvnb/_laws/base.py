@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -98,12 +98,16 @@ class ErrorLaw(Frozen):
         """A rough scale, which exists even when the variance does not."""
         return float(self.sd if self.rows is None else np.median(self.sd))
 
-    def take(self, keep: Array) -> Self:
+    def take(self, keep: Array) -> "ErrorLaw":
         """The laws of some observations, by a mask or by their positions."""
         return self
 
-    def classes(self) -> tuple[list["ErrorLaw"], Array | None]:
-        """A few laws, and for each row the label of the one that is nearest its own."""
+    def classes(self, sds: int = 8) -> tuple[list["ErrorLaw"], Array | None]:
+        """A few laws, and for each row the label of the one that is nearest its own.
+
+        Rows with an sd each are sorted into at most ``sds`` classes. Those serve the
+        bandwidth, the intervals and the checks. The estimate uses exact sds.
+        """
         return [self], None
 
     def expansion(self, bandwidth: float) -> Expansion:

@@ -93,7 +93,13 @@ class MeanError(ErrorLaw):
             left[rows] -= 1
         return (total + rest.reshape(np.shape(total))) / self._counts + self.location
 
-    def classes(self) -> tuple[list[ErrorLaw], Array | None]:
+    def take(self, keep: Array) -> ErrorLaw:
+        if self.rows is None:
+            return self
+        rest = self.location, self.trusted_frequency
+        return MeanError(self._base, self._terms, self._counts[keep], *rest)
+
+    def classes(self, sds: int = 8) -> tuple[list[ErrorLaw], Array | None]:
         return ([self], None) if self.rows is None else self._by_count
 
     @cached_property

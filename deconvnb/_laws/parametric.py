@@ -10,9 +10,6 @@ from numpy.typing import ArrayLike
 from .._common import Array, Size, as_floats, labels_of, positive, representative_rows
 from .base import ErrorLaw, Expansion
 
-# Classes of sd serve the bandwidth and the intervals. The estimate uses exact sds.
-_MOST_CLASSES = 8
-
 
 class _ScaleFamily(ErrorLaw):
     """A fixed symmetric shape, with one sd or one sd per observation."""
@@ -50,7 +47,7 @@ class _ScaleFamily(ErrorLaw):
     def take(self, keep: Array) -> Self:
         return self if self.rows is None else type(self)(sd=self._sd[keep])
 
-    def classes(self) -> tuple[list[ErrorLaw], Array | None]:
+    def classes(self, sds: int = 8) -> tuple[list[ErrorLaw], Array | None]:
         if self.rows is None:
             return [self], None
         if self._sd.min() == self._sd.max():
@@ -60,7 +57,7 @@ class _ScaleFamily(ErrorLaw):
         typical = float(np.median(self._sd[representative_rows(self.rows)]))
         level = self._sd / (self._sd + (typical or self._sd.mean()))
         level -= level.min()
-        steps = _MOST_CLASSES * (1 - 1e-9) / (level.max() or 1.0)
+        steps = sds * (1 - 1e-9) / (level.max() or 1.0)
         labels = (level * steps).astype(np.intp)
         counts = np.bincount(labels)
         used = counts > 0

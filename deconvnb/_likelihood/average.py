@@ -6,6 +6,7 @@ Model m has fitted masses p_m, a marginal likelihood Z_m and a prior weight π_m
 
 The u_m undersmooth: each spline's posterior probability goes to the spline with a
 sixteenth of its penalty. ε is 0.15, times a shrinkage factor if the sample is small.
+Where the error is too small to matter, the estimate follows the data themselves.
 """
 
 from functools import cached_property
@@ -57,8 +58,15 @@ class ModelAverage(Estimate):
         masses = np.array([fit.masses for fit in self._fits])
         if models.normal_posterior is not None:  # better than the posterior's mode
             masses[0] = models.normal_posterior.estimate
-        self.distribution = SplineDistribution(likelihood.basis, weights @ masses)
+        self._average = weights @ masses
+        followed = likelihood.follow_exact_rows(self._average)
+        self.distribution = SplineDistribution(likelihood.basis, followed)
         self.theta: Array = weights @ np.array([fit.theta for fit in self._fits])
+
+    @cached_property
+    def smooth(self) -> SplineDistribution:
+        """The average p itself. The estimate differs where the error is negligible."""
+        return SplineDistribution(self._likelihood.basis, self._average)
 
     def _weights(self, epsilon: float) -> Array:
         return np.asarray((1 - epsilon) * self._b + epsilon * self._u)

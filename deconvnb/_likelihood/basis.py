@@ -142,6 +142,12 @@ class Basis(Standardisation):
             sums = np.cumsum(padded, axis=0)[:-1]
         return BSpline(clamped(self.edges, 3), sums, 3)
 
+    def project(self, z: Array, weights: Array) -> Array:
+        """The masses of a discrete law, by sharing each point among its B-splines."""
+        z = np.clip(z, *self.edges[[0, -1]])
+        heights = BSpline.design_matrix(z, clamped(self.edges, 2), 2)
+        return np.asarray(weights @ heights)[self._used]
+
     @cached_property
     def points(self) -> Array:
         """The Gauss-Legendre nodes, two in each cell, that ``average`` uses."""

@@ -38,7 +38,8 @@ class LikelihoodIntervals:
     ) -> None:
         self._likelihood, self._estimate, self._normal = likelihood, estimate, normal
         self._sample, self._basis = likelihood.sample, likelihood.basis
-        self._masses = weights @ np.array([fit.masses for fit in fits])
+        average = weights @ np.array([fit.masses for fit in fits])
+        self._masses = likelihood.follow_exact_rows(average)
         sampling, smoothing = covariances(likelihood, fits, weights)
         self._covariance = sampling + smoothing
 
@@ -139,7 +140,9 @@ class LikelihoodIntervals:
         mean = float(c @ self._masses)
         size = np.ptp(c)  # divided out, lest an outlier's powers overflow
         unit = (c - mean) / size
-        return mean, float(size * np.sqrt(max(unit @ self._covariance @ unit, 0)))
+        of_exact_data = self._masses @ unit**2 / self._likelihood.n
+        variance = max(unit @ self._covariance @ unit, of_exact_data)
+        return mean, float(size * np.sqrt(variance))
 
     def _critical_values(self, level: float) -> Array:
         """Those for a moment, whose variance is nearly all from sampling."""

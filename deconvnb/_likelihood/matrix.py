@@ -18,11 +18,12 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from .._common import Array
-from .._sample import Sample
+from .._sample import NOT_FREQUENCIES, Sample
 from .basis import Basis
 
 if TYPE_CHECKING:
     from .fisher_scoring import Model
+    from .raw_estimates import RawEstimates
 
 #: Posterior summaries by row, from two arrays. The first has increasing values of W by
 #: (row, cut). The second has the row's likelihood, integrated from one cut to the next.
@@ -33,7 +34,7 @@ _DIFFERENCE = 1e-6  # in prior sds of θ, for its derivatives
 
 
 class Likelihood(ABC):
-    """A subclass sets the first four attributes, and may override the other three.
+    """A subclass sets the first four attributes, and may override the others.
 
     The rows' weights are scaled to add up to ``n``, Kish's effective sample size.
     """
@@ -51,16 +52,20 @@ class Likelihood(ABC):
     # Further families for W, such as a conjugate one. Each has a prior weight, and a
     # function that centres it on the masses of a pilot estimate.
     families: Sequence[tuple[float, Callable[[Array], "Model"]]] = ()
+    # The rows' raw estimates, and the largest error that any may have, in standard
+    # units. Where the basis cannot resolve that error, the estimate follows them.
+    exact: tuple["RawEstimates", float] | None = None
 
     def __init__(self, sample: Sample) -> None:
         self.sample, self.n = sample, sample.n_effective
         if self.n < _FEWEST_ROWS - 1e-9:
-            count = f"{self.n:.3g}"
+            count, remedy = f"{self.n:.3g}", "Supply more data."
             if sample.weights is not None:
                 count = f"weights that leave an effective sample size of {count}"
+                remedy = f"{NOT_FREQUENCIES} Otherwise supply more data."
             raise ValueError(
                 f"The likelihood method needs at least {_FEWEST_ROWS} units, and got "
-                f"{count}. Supply more data."
+                f"{count}. {remedy}"
             )
 
     @abstractmethod
@@ -100,6 +105,22 @@ class Likelihood(ABC):
         An error law that was estimated beforehand is such a case.
         """
         return []
+
+    def follow_exact_rows(self, masses: Array) -> Array:
+        """Move masses to the raw estimates' own, in cells wider than any error.
+
+        There is nothing to deconvolve there. Cells widen in the far tails, so the
+        outliers that dominate a moment are kept even if the bulk is noisy.
+        """
+        if self.exact is None:
+            return masses
+        (rows, error), widths = self.exact, np.diff(self.basis.cuts)
+        share = (1 - np.minimum(error / widths, 1) ** 2) * self.n / (self.n + 1)
+        if not share.any():
+            return masses
+        own = self.basis.project(rows.x, rows.weights / rows.weights.sum())
+        masses = masses + share * (own - masses)
+        return np.asarray(masses / masses.sum())
 
     def margin_of_mean(self, level: float) -> float | None:
         """The mean's margin of error, if the data give it without a model."""

@@ -13,7 +13,7 @@ from scipy.special import softmax
 from .._common import Array, Function, Support, progress
 from .._sample import Sample
 from .matrix import Likelihood, Summarise
-from .raw_estimates import RawEstimates
+from .raw_estimates import PLAUSIBLE, RawEstimates
 
 _BLOCK = 500  # rows at a time, which bounds the memory
 _OWN_CUTS = np.linspace(-7, 7, 99)  # in standard errors from a row's raw estimate
@@ -42,6 +42,9 @@ class PointwiseLikelihood(Likelihood):
         self.squared_weights = self.frequencies**2
         raw = RawEstimates.of(sample.x, self.frequencies, self._errors)
         self.basis = raw.basis(support)
+        if not theta_sds:  # which would move the raw estimates
+            reach = PLAUSIBLE * self._errors.max() / self.basis.scale
+            self.exact = raw.standardised(self.basis), float(reach)
         logs = self._logs(np.zeros(len(theta_sds)))
         self._peaks = logs.max(axis=1, keepdims=True)  # one divisor for every θ
         self.matrix = self._integrated(logs)

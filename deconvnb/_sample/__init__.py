@@ -4,16 +4,19 @@
 - ``long_table`` and ``replicates``: from a table of repeated readings to such a sample.
 - ``box_cox``: the power that makes the error additive.
 - ``moments``: the moments (2.4) of W, with limits from ``reml`` if the sample is small.
+- ``homogeneity``: whether the true values differ at all.
 """
 
 from .box_cox import check_transform, from_scale, to_scale
+from .homogeneity import heterogeneity
 from .long_table import LongTable
 from .moments import SampleMoments
 from .replicates import ERROR_FAMILIES, ReplicateTable, refuse_zeros
-from .sample import Sample, check_support
+from .sample import NOT_FREQUENCIES, Sample, check_support
 
 __all__ = [
     "ERROR_FAMILIES",
+    "NOT_FREQUENCIES",
     "LongTable",
     "ReplicateTable",
     "Sample",
@@ -21,6 +24,7 @@ __all__ = [
     "check_support",
     "check_transform",
     "from_scale",
+    "heterogeneity",
     "refuse_zeros",
     "to_scale",
 ]

@@ -8,6 +8,7 @@ The subjects' means become a sample, and the residuals give the law of its error
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -41,6 +42,7 @@ class ReplicateTable:
     """Checked readings = subject + occasion + error, with a row for each subject.
 
     ``occasions`` has the number of each reading's. If it is None, no shift is fitted.
+    Shifts are measured from the ``reference`` occasion, or else from their average.
     """
 
     table: Ragged
@@ -49,6 +51,7 @@ class ReplicateTable:
     weights: Array | None
     index: "pd.Index[Any] | None"
     design: Design | None = None
+    reference: int | None = None
 
     @classmethod
     def checked(
@@ -91,6 +94,30 @@ class ReplicateTable:
             survey.design(keep, shares),
         )
 
+    def referred_to(self, occasion: Any, table: Any) -> Self:
+        """With a reference: a label among the ``table``'s columns, or a position."""
+        if self.occasions is None:
+            name, without = Option("reference_occasion"), Option("occasions", False)
+            raise ValueError(Message(name, " cannot go with ", without, "."))
+        labels = list(getattr(table, "columns", []))
+        if labels.count(occasion) == 1:
+            number = labels.index(occasion)
+        elif isinstance(occasion, Integral) and not isinstance(occasion, bool):
+            number = int(occasion)
+        else:
+            raise ValueError(
+                "reference_occasion must be one column's label or its position from 0, "
+                f"not {occasion!r}." + f" The labels are {labels}." * bool(labels)
+            )
+        if not np.any(
+            np.repeat(self.counts > 1, self.counts)[self.occasions == number]
+        ):
+            raise ValueError(
+                "No subject has a reading on both the reference occasion and another, "
+                "so its shift is unknown. Choose another occasion."
+            )
+        return replace(self, reference=number)
+
     def take(self, rows: Array) -> Self:
         """Some of the subjects, by position, without their labels or design."""
         weights, occasions = self.weights, self.occasions
@@ -98,7 +125,8 @@ class ReplicateTable:
             weights = weights[rows] / weights[rows].sum()
         if occasions is not None:
             occasions = occasions[self.table.positions(rows)]
-        return type(self)(self.table.take(rows), occasions, self.family, weights, None)
+        drawn = self.table.take(rows), occasions, self.family, weights
+        return type(self)(*drawn, None, reference=self.reference)
 
     def reweighted(self, factors: Array) -> Self:
         """The readings with each weight multiplied by a factor, and no design."""
@@ -131,33 +159,41 @@ class ReplicateTable:
         return np.asarray(np.diag(w @ present) - paired.toarray())
 
     @cached_property
-    def _inverse(self) -> Array:
-        """Its inverse that makes the effects of the well-filled columns sum to zero."""
+    def occasion_weights(self) -> Array:
+        """Each occasion's weight in the average level: 1 if it is well filled."""
         filled = np.maximum(self._present.sum(axis=0), 1)
-        stretch = np.maximum(_WELL_FILLED * filled.max() / filled, 1)
+        return np.asarray(np.maximum(_WELL_FILLED * filled.max() / filled, 1) ** -2)
+
+    @cached_property
+    def _inverse(self) -> Array:
+        """The generalised inverse that gives the shifts a weighted mean of zero."""
+        stretch = self.occasion_weights**-0.5
         both = np.outer(stretch, stretch)
         matrix = self._information * both
         return np.asarray(np.linalg.pinv(matrix, rtol=1e-10, hermitian=True) * both)
 
+    def _within(self, values: Array) -> tuple[Array, Array]:
+        means = np.add.reduceat(values, self.table.starts) / self.counts
+        return means, values - np.repeat(means, self.counts)
+
+    def shifts(self, values: Array) -> Array:
+        """Each occasion's, by least squares, for the readings' values on any scale."""
+        assert self.occasions is not None
+        weighted = np.repeat(self.shares, self.counts) * self._within(values)[1]
+        shifts = self._inverse @ np.bincount(self.occasions, weighted)
+        return np.asarray(
+            shifts - (0 if self.reference is None else shifts[self.reference])
+        )
+
     def split(self, values: Array) -> tuple[Array, Ragged]:
-        """The subjects' means and the residuals, by least squares.
-
-        ``values`` are the readings, on any scale.
-        """
-        counts = self.counts
-
-        def within(values: Array) -> tuple[Array, Array]:
-            means = np.add.reduceat(values, self.table.starts) / counts
-            return means, values - np.repeat(means, counts)
-
+        """The subjects' means and the residuals, once the shifts are taken out."""
         # Working about a typical reading keeps the digits of the differences.
         centre = np.median(values[representative_rows(values.size)])
-        means, residuals = within(values - centre)
+        values = values - centre
         if self.occasions is not None:
-            weighted = np.repeat(self.shares, counts) * residuals
-            effects = self._inverse @ np.bincount(self.occasions, weighted)
-            means, residuals = within(values - centre - effects[self.occasions])
-        return means + centre, Ragged(residuals, counts)
+            values -= self.shifts(values)[self.occasions]
+        means, residuals = self._within(values)
+        return means + centre, Ragged(residuals, self.counts)
 
     @cached_property
     def _occasions_df_and_variance(self) -> tuple[int, float]:
@@ -165,7 +201,10 @@ class ReplicateTable:
         if self.occasions is None:
             return 0, 0.0
         w, inverse = self.shares, self._inverse
-        loading = inverse @ ((w / self.counts) @ self._present)
+        contrast = (w / self.counts) @ self._present
+        if self.reference is not None:
+            contrast[self.reference] -= 1
+        loading = inverse @ contrast
         totals, squares = self._present @ loading, self._present @ loading**2
         variance = float(w**2 @ (squares - totals**2 / self.counts))
         return round(np.trace(inverse @ self._information)), max(variance, 0.0)

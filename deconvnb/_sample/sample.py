@@ -26,6 +26,9 @@ from .._survey import Design, Survey
 from .quantiles import weighted_quantiles
 
 _THINNED = 2**16  # values enough to place the 0.1% and 99.9% points
+NOT_FREQUENCIES = (
+    "Weights are not counts: if they are frequencies, repeat each row that many times."
+)
 _OMIT = 'Remove them; nan_policy="omit" drops the rows that hold a NaN.'
 
 

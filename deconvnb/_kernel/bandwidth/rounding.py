@@ -1,7 +1,7 @@
 """Recognise rounded data, whose lattice must not be taken for a feature of W.
 
 Rounding to a step d copies the peak that a characteristic function has at 0 to every
-multiple of 2 pi / d.
+multiple of 2 pi / d. Digit preference (heaping) adds lower peaks between those.
 """
 
 import numpy as np
@@ -35,20 +35,24 @@ def rounding_frequency(
         return np.inf
     first_peak = found[found <= _PEAK_WIDTH * found[0]]
     top = int(first_peak[np.argmax(size[first_peak])])
-    return float(t[_start_of_row(top, size, clear, n)])
+    return float(t[_start_of_row(top, size, rise, clear, n)])
 
 
-def _start_of_row(top: int, size: Array, clear: Array, n: float) -> int:
+def _start_of_row(top: int, size: Array, rise: Array, clear: Array, n: float) -> int:
     """The first of the longest row of equal, equally spaced peaks that ends at ``top``.
 
     When only some values are rounded the peaks are low, and the first few may lie
-    under the error's cf.
+    under the error's cf. When all are rounded and some digits are preferred, the row
+    is lower than its last peak, and is too regular to be chance even if it is faint.
     """
     standard_error = np.sqrt(max(1 - size[top] ** 2, 0) / n)
     slack = _LEAST_SLACK + _STANDARD_ERRORS * standard_error
     alike = clear & (np.abs(size - size[top]) < slack)
+    noise = _STANDARD_ERRORS / 2 / np.sqrt(n)
     for count in range(_MOST_PEAKS, 1, -1):
         row = np.rint(np.arange(1, count + 1) * top / count).astype(int)
-        if alike[row].all():
+        lower = row[:-1]
+        regular = np.ptp(size[lower]) < 2 * noise < 2 * rise[lower].min()
+        if alike[row].all() or count > 3 and regular and clear[lower].any():
             return int(row[0])
     return top

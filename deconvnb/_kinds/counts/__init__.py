@@ -4,6 +4,7 @@
 - ``kind``: what a fit asks of the data, which are a ``sample`` after ``validation``;
 - ``likelihood``: the likelihood matrix, and the conjugate beta or gamma model;
 - ``rates``: the estimate and its intervals, carried back from roots to rates;
+- ``two_classes``: what else sparse counts allow;
 - ``checks``: the assumptions that counts can contradict.
 """
 

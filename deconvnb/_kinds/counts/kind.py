@@ -74,19 +74,23 @@ class Counts(CountSample, Kind, name="counts"):
     def describe_error(self) -> str:
         return f"<{self.family.name} counts>"
 
-    def checks(self, estimate: Estimate, kernel: bool) -> Iterable[Finding]:
+    def checks(self, estimate: Estimate) -> Iterable[Finding]:
         yield checks.spread_is_identified(self)
         yield checks.rates_independent_of_sizes(self, estimate.distribution)
 
     def goodness_of_fit(self, estimate: Estimate, kernel: bool) -> Finding:
         return checks.goodness_of_fit(self, estimate.distribution)
 
+    @property
+    def draws_from_fit(self) -> bool:
+        return self.weights is None
+
     def resample(self, ppf: Function, rng: np.random.Generator) -> Self:
         """The parametric bootstrap: true rates from the fit, and fresh counts.
 
         Weights may be related to the rates, so weighted units are drawn as they are.
         """
-        if self.weights is not None:
+        if not self.draws_from_fit:
             return super().resample(ppf, rng)
         k = self.family.draw(self.n, ppf(rng.random(self.n.size)), rng)
         return self.of(k, self.n, self.family)

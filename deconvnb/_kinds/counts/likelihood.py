@@ -63,7 +63,7 @@ class CountLikelihood(Likelihood):
 
         z = compress(basis.to_standard(roots))
         spreads = np.hypot(errors / basis.scale, _SMALL_ERROR)
-        self._classes, k, n = _pool(sample, z, spreads, _CLASS_WIDTH)
+        self._classes, k, n = pool(sample, z, spreads, _CLASS_WIDTH)
         logs = family.log_likelihood(k[:, None], n[:, None], self.rates)
         blocks, totals = [softmax(logs, axis=1)], [np.zeros(k.size)]
         for size, total in self._typical_sizes(weights):
@@ -84,7 +84,7 @@ class CountLikelihood(Likelihood):
         which = np.arange(k.size)
         if k.size > _MOST_EXACT:
             raw = family.corrected_root(k, n)
-            which, k, n = _pool(self.sample, *raw, _POSTERIOR_WIDTH)
+            which, k, n = pool(self.sample, *raw, _POSTERIOR_WIDTH)
 
         def block(rows: slice) -> Array:
             def logs(roots: Array) -> Array:
@@ -114,6 +114,8 @@ class CountLikelihood(Likelihood):
         z = np.where(far, z, np.clip(z, -2 * CORE, 2 * CORE))
         ends = np.array([min(z.min(), 0), max(z.max(), 0)])
         basis = Basis.over(units, ends, quantiles, self.n)
+        reach = PLAUSIBLE * max(errors.max(), spreads.max()) / units.scale
+        self.exact = shrunken.standardised(units), float(reach)
         return replace(basis, support=family.support)  # limits may pass that guess
 
     def _typical_sizes(self, weights: Array) -> list[tuple[float, float]]:
@@ -174,7 +176,7 @@ class CountLikelihood(Likelihood):
         return Model(log_masses, _CONJUGATE_SDS**-2)
 
 
-def _pool(
+def pool(
     sample: CountSample, roots: Array, errors: Array, width: float
 ) -> tuple[Array, Array, Array]:
     """Each unit's class, and the mean count and size in each class.

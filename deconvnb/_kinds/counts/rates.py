@@ -5,17 +5,19 @@ the limits for their mean and their variance are not symmetric.
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import cast
 
 import numpy as np
 
 from ..._common import Array, Function, normal_multiplier
-from ..._confidence import point_multiplier
+from ..._confidence import DiscreteLaws, point_multiplier
 from ..._likelihood import ModelAverage
 from ..._mapped import MappedEstimate
 from ..._protocols import Distribution, Estimate, Limits
 from .sample import CountSample
+from .two_classes import plausible_two_class_laws
 
 # A rate cannot be told from zero if it is under this share of the mean, and a large
 # unit expects under this many events from it.
@@ -58,7 +60,7 @@ class RateIntervals:
         self, sample: CountSample, roots: ModelAverage, law: Distribution
     ) -> None:
         self._roots, self._predictive = roots.uncertainty, roots.predictive
-        self._sample, self._family = sample, sample.family
+        self._sample, self._family, self._law = sample, sample.family, law
         self._mean, (*_, self._variance) = law.moments(2)
         self._top, one_event = self._family.support[1], 1 / np.quantile(sample.n, 0.9)
         self._seen = (
@@ -68,11 +70,33 @@ class RateIntervals:
 
     def cdf(self, x: Array, level: float) -> Limits:
         """Limits for the CDF at each x on its own."""
-        return self._shares(x, self._roots.cdf(self._root(x), level), level)
+        limits = self._shares(x, self._roots.cdf(self._root(x), level), level)
+        return self._with_two_classes(limits, DiscreteLaws.cdf, x, level)
 
     def band(self, x: Array, level: float) -> Limits:
         """Limits that hold at every x at once."""
-        return self._shares(x, self._roots.band(self._root(x), level), level)
+        limits = self._shares(x, self._roots.band(self._root(x), level), level)
+        return self._with_two_classes(limits, DiscreteLaws.band, x, level)
+
+    def ppf(self, u: Array, level: float) -> Limits:
+        """The ends of the range in which the CDF's interval holds u."""
+        return self._with_two_classes(
+            self._quantiles(u, level), DiscreteLaws.ppf, u, level
+        )
+
+    def _with_two_classes(
+        self,
+        limits: Limits,
+        envelope: Callable[[DiscreteLaws, Array, float], Limits],
+        at: Array,
+        level: float,
+    ) -> Limits:
+        if not self._sample.identifies_spread:  # then the limits allow for any law
+            return limits
+        moments = self.mean(level), self.sd(level)
+        laws = plausible_two_class_laws(self._sample, self._law, *moments, level)
+        low, high = limits if laws is None else envelope(laws, at, level)
+        return np.minimum(limits[0], low), np.maximum(limits[1], high)
 
     def _root(self, x: Array) -> Array:
         return self._family.inverse(np.clip(x, *self._seen))
@@ -82,8 +106,7 @@ class RateIntervals:
         high = np.where(x > self._seen[1], 1.0, limits[1])
         return np.where(x >= self._top, 1.0, low), np.where(x < 0, 0.0, high)
 
-    def ppf(self, u: Array, level: float) -> Limits:
-        """The ends of the range in which the CDF's interval holds u."""
+    def _quantiles(self, u: Array, level: float) -> Limits:
         low, high = map(self._family, self._roots.ppf(u, level))
         least, most = self._seen
         low = np.where(low < least, 0.0, np.minimum(low, most))
@@ -126,10 +149,7 @@ class RateIntervals:
         # The lower limit is skewed as that of a normal sample's variance would be.
         relative = math.sqrt(2 / n)
         low = variance + se * math.expm1(-z * relative) / relative
-        # However unsure the tails, a tenth of the rates on each side of a gap vary.
-        lows, highs = self.ppf(np.array([0.1, 0.9]), level)
-        low = max(low, 0.2 * max(lows[1] - highs[0], 0) ** 2 / 4)
-        return min(low, self._variance) ** 0.5, max(high, self._variance) ** 0.5
+        return min(max(low, 0), self._variance) ** 0.5, max(high, self._variance) ** 0.5
 
 
 class MeanOnlyIntervals(RateIntervals):
@@ -160,8 +180,8 @@ class MeanOnlyIntervals(RateIntervals):
             high = np.maximum(limits[1], (1 - least) / (1 - np.minimum(x, least)))
         return super()._shares(x, (low, high), level)
 
-    def ppf(self, u: Array, level: float) -> Limits:
-        (least, most), (low, high) = self.mean(level), super().ppf(u, level)
+    def _quantiles(self, u: Array, level: float) -> Limits:
+        (least, most), (low, high) = self.mean(level), super()._quantiles(u, level)
         with np.errstate(divide="ignore"):
             below = 1 - (1 - least) / u if self._top == 1 else 0
             above = np.minimum(most / (1 - u), self._top)

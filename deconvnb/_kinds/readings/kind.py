@@ -31,8 +31,8 @@ class Readings(Kind, name="readings"):
     def likelihood(self, support: Support) -> BinnedLikelihood:
         return BinnedLikelihood(self, support)
 
-    def checks(self, estimate: Estimate, kernel: bool) -> Iterable[Finding]:
-        return check_errors(self, kernel)
+    def checks(self, estimate: Estimate) -> Iterable[Finding]:
+        return check_errors(self)
 
     def goodness_of_fit(self, estimate: Estimate, kernel: bool) -> Finding:
         return check_fit(self, estimate.on_scale.distribution.ppf, kernel)
@@ -41,6 +41,10 @@ class Readings(Kind, name="readings"):
         """One wild reading can inflate an estimated error until no fit is possible."""
         wild = (one for one in check_errors(self) if one.assumption == WILD_READINGS)
         return next((finding.complaint for finding in wild), "")
+
+    @property
+    def draws_from_fit(self) -> bool:
+        return self.power is None
 
     def resample(self, ppf: Function, rng: np.random.Generator) -> Self:
         """The paper's bootstrap: true values from the fit, plus fresh errors.

@@ -53,9 +53,11 @@ class BinnedLikelihood(Likelihood):
         rows = rows.standardised(self.basis)
 
         self._groups, counts = [], []
+        largest_error = float(np.abs(errors).max()) / self.basis.scale
         for label, reach in enumerate(reaches):
             alike = rows[rows.labels == label]
             rounding = rounding_step(alike.x, alike.weights, alike.squares)
+            largest_error = max(largest_error, 4 * rounding)  # lest ties become spikes
             levels = _spread_levels(alike.spreads)
             for k in np.unique(levels):
                 group = alike[levels == k]
@@ -71,6 +73,7 @@ class BinnedLikelihood(Likelihood):
         self.frequencies, self.squared_weights = np.hstack(counts)
         self.totals = np.concatenate([np.full(c[0].size, c[0].sum()) for c in counts])
         self.matrix = self._probabilities(noise)
+        self.exact = rows, largest_error
 
     def _bin_edges(self, reach: Array, spread: float) -> Array:
         """The basis's edges, thinned to what the error resolves, and more beyond.

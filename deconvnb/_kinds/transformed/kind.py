@@ -5,6 +5,7 @@ reading^λ = V + occasion + error,        with the logarithm for λ = 0.
 
 import math
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Self
@@ -13,19 +14,22 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..._common import Array, Function, Support
+from ..._diagnostics import Finding, check_errors
 from ..._laws import Normal, ReplicateError
 from ..._messages import Either, Message, Option
+from ..._protocols import Estimate
 from ..._ragged import Ragged
 from ..._sample import ReplicateTable, Sample
 from ..._sample.box_cox import (
     choose_power,
+    from_scale,
     plausible_powers,
     positive_amounts,
     to_scale,
 )
 from ..base import Estimator
 from ..readings import Readings
-from .usual import UsualEstimate
+from .usual import UsualEstimate, UsualValue
 
 _ERROR_NODES = 16  # on each side; their number changes a usual value by under 0.1%
 
@@ -40,8 +44,11 @@ class Transformed(Readings):
         def others() -> list[UsualEstimate]:
             return [one.estimate(estimator, support) for one in self.neighbours()]
 
-        errors = self.typical_errors()
-        return UsualEstimate(self, errors, support, partial(estimator, self), others)
+        usual = UsualValue(self.typical_errors(), self.power)
+        fit_within = partial(estimator, self)
+        return UsualEstimate(
+            self, usual, self.amounts_and_weights(), support, fit_within, others
+        )
 
     @abstractmethod
     def typical_errors(self) -> Array:
@@ -49,6 +56,18 @@ class Transformed(Readings):
 
         They are few, since E exp(error) can be infinite under a Laplace law.
         """
+
+    def checks(self, estimate: Estimate) -> Iterable[Finding]:
+        return check_errors(self, self._nonzero)
+
+    @property
+    @abstractmethod
+    def _nonzero(self) -> Array:
+        """Whether each subject has an amount above 0, and not only a stand-in."""
+
+    @abstractmethod
+    def amounts_and_weights(self) -> tuple[Array, Array]:
+        """Every single reading in the data's units, and its share of the sample."""
 
     def neighbours(self) -> list[Self]:
         """The sample at a plausible power on each side of an estimated one."""
@@ -89,6 +108,13 @@ class TransformedReading(Transformed, name="transformed reading"):
         return Sample(
             self.amounts, Normal(sd=0), self.weights, self.index, design=self.design
         )
+
+    def amounts_and_weights(self) -> tuple[Array, Array]:
+        return self.amounts, self.shares
+
+    @property
+    def _nonzero(self) -> Array:
+        return self.amounts > 0
 
     def typical_errors(self) -> Array:
         """The shape is the normal one. Another would move a usual value very little."""
@@ -191,6 +217,7 @@ class TransformedReplicates(Transformed, name="transformed replicates"):
             "occasions": given.occasions,
             "family": given.family,
             "weights": given.weights,
+            "reference": given.reference,
             "power": self.power,
             "estimated": self.power_estimated,
         }
@@ -199,13 +226,33 @@ class TransformedReplicates(Transformed, name="transformed replicates"):
     def from_state(cls, state: dict[str, Any], **index_and_design: Any) -> Self:
         table = Ragged(state["values"], state["lengths"])
         rest = state["occasions"], state["family"], state["weights"]
-        readings = ReplicateTable(table, *rest, **index_and_design)
+        readings = ReplicateTable(
+            table, *rest, **index_and_design, reference=state["reference"]
+        )
         return cls.at_power(readings, state["power"], state["estimated"])
 
     @cached_property
     def observed(self) -> Sample:
         """The subjects' means of the readings themselves."""
         return replace(self.readings, family="normal").sample()
+
+    def amounts_and_weights(self) -> tuple[Array, Array]:
+        """Each is scaled from its own occasion's level to that of the result."""
+        given, counts = self.readings, self.readings.counts
+        amounts = given.table.values
+        if given.occasions is not None:
+            shifts = given.shifts(to_scale(positive_amounts(amounts), self.power))
+            levels = np.maximum(from_scale(self.centre + shifts, self.power), 1e-300)
+            if given.reference is None:
+                level = np.average(levels, weights=given.occasion_weights)
+            else:
+                level = levels[given.reference]
+            amounts = amounts * (level / levels)[given.occasions]
+        return amounts, np.repeat(self.shares / counts, counts)
+
+    @property
+    def _nonzero(self) -> Array:
+        return self.readings.table.sums() > 0
 
     def typical_errors(self) -> Array:
         """The shape is that of the differences between readings."""

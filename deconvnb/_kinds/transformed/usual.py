@@ -14,10 +14,18 @@ import numpy as np
 
 from ..._common import Array, Support
 from ..._laws import ReplicateError
-from ..._mapped import MappedEstimate
-from ..._protocols import Distribution, Estimate, Limits, Uncertainty, moments_of_atoms
+from ..._mapped import MappedDistribution, MappedEstimate
+from ..._protocols import (
+    Distribution,
+    Estimate,
+    Limits,
+    Moments,
+    Uncertainty,
+    moments_of_atoms,
+)
 from ..._quadrature import solve
 from ..._sample import Sample, SampleMoments, from_scale, to_scale
+from .calibration import factors
 
 
 class UsualValue:
@@ -30,6 +38,14 @@ class UsualValue:
     def __call__(self, v: Array) -> Array:
         total = sum(from_scale(v + error, self._power) for error in self._errors)
         return np.asarray(self._factor / self._errors.size * total)
+
+    def scaled(self, factor: float) -> "UsualValue":
+        """The same map with another factor."""
+        return UsualValue(self._errors, self._power, factor)
+
+    def readings(self, v: Array) -> Array:
+        """By (error, v), the equally likely readings of a subject at v."""
+        return self._factor * from_scale(np.add.outer(self._errors, v), self._power)
 
     def slope(self, v: Array) -> Array:
         """The derivative of m, at finite v."""
@@ -53,6 +69,20 @@ class UsualValue:
         with np.errstate(all="ignore"):
             v[inside] = reach * solve(at, x[inside], near / reach - 1, near / reach + 1)
         return v
+
+
+class _WithScaledMoments(MappedDistribution):
+    """Moments belong to the tail, so theirs is the factor that matches the mean."""
+
+    def __init__(
+        self, inner: Distribution, usual: UsualValue, support: Support, ratio: float
+    ) -> None:
+        super().__init__(inner, usual, support)
+        self._ratio = ratio
+
+    def moments(self, order: int) -> Moments:
+        points, masses = self.atoms()
+        return moments_of_atoms(self._ratio * points, masses, order)
 
 
 class UsualIntervals:
@@ -152,15 +182,15 @@ class UsualEstimate(MappedEstimate):
     """An estimate of V, as one of the usual values.
 
     ``fit_within`` estimates V within given bounds, and ``others`` gives the estimates
-    at nearby powers. The ``errors`` that m averages over leave out any skewness, and
-    the occasions' effects. So m is scaled to make the mean usual value equal the mean
-    reading, as it must be.
+    at nearby powers. The errors that m averages over leave out any skewness, and the
+    occasions' effects. So m is scaled to match the ``readings``, which have weights.
     """
 
     def __init__(
         self,
         sample: Sample,
-        errors: Array,
+        usual: UsualValue,
+        readings: tuple[Array, Array],
         support: Support,
         fit_within: Callable[[Support], Estimate],
         others: Callable[[], list["UsualEstimate"]],
@@ -168,16 +198,21 @@ class UsualEstimate(MappedEstimate):
         if support[1] <= 0:
             raise ValueError("With a transform, an upper bound must be above 0.")
         self._sample, self._others = sample, others
-        support, power = (max(support[0], 0.0), support[1]), sample.power or 0.0
+        support = max(support[0], 0.0), support[1]
         inner = fit_within((-np.inf, np.inf))
         points, masses = inner.distribution.atoms()
-        mean_reading = sample.observed.mean(sample.observed.x)
-        factor = mean_reading / (masses @ UsualValue(errors, power)(points))
-        usual = UsualValue(errors, power, factor)
+        of_mean, factor = factors(
+            sample.observed, readings, usual.readings(points), masses
+        )
+        usual = usual.scaled(factor)
         if support != (0, np.inf):  # only now can the bounds be put on V's scale
             low, high = usual.inverse(np.array(support)).tolist()
             inner = fit_within((low, high))
         super().__init__(inner, usual, support)
+        if support[1] == np.inf:
+            self.distribution = _WithScaledMoments(
+                inner.distribution, usual, support, of_mean / factor
+            )
 
     @cached_property
     def uncertainty(self) -> UsualIntervals:

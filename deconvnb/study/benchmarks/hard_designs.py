@@ -66,7 +66,7 @@ def _long_tailed(
         return partial(dn.deconvolve_replicates, x, transform="auto")
     if repeated:
         return partial(dn.deconvolve_replicates, x, "normal")
-    scale = "log" if transform else None
+    scale: Any = "log" if transform else None
     return partial(dn.deconvolve, x[:, 0], dn.Normal(sd=sd), transform=scale)
 
 

@@ -45,7 +45,9 @@ def sweep(
             results = simulate.repeat(experiment, runs, seed=own_seed, label=name)
             rows[method, name] = results.mean(axis=0)
     table = pd.DataFrame(rows, [*COVERED, "warned"]).T
-    return table.rename_axis(["method", "design"]).sort_index(level=0, sort_remaining=False)
+    return table.rename_axis(["method", "design"]).sort_index(
+        level=0, sort_remaining=False
+    )
 
 
 def overview(table: pd.DataFrame) -> pd.DataFrame:
