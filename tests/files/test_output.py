@@ -21,6 +21,9 @@ NAMES = [
     "MARCH1",
     'a,"b"',
     "Zoë",
+    "\u0645\u06cc\u200c\u0631\u0648\u062f",
+    "\U0001f469\u200d\U0001f52c",
+    "co\xadop",
 ]
 
 
@@ -58,6 +61,14 @@ def test_names_stay_text_in_a_workbook(run, named):
     assert run(named, "out.xlsx")[::2] == (0, "")
     cells = openpyxl.load_workbook("out.xlsx").active["A"][1 : len(NAMES) + 1]
     assert [(cell.value, cell.data_type) for cell in cells] == [(n, "s") for n in NAMES]
+
+
+def test_a_group_keeps_its_joiners_but_not_its_controls(run, data):
+    data.assign(g=["a\u200cb", "c\x07"] * 200).to_csv("data.csv", index=False)
+    out = run(f"{LINE} --by g --table out.xlsx")[1]
+    assert "a\u200cb" in out and "\x07" not in out
+    for sheet in openpyxl.load_workbook("out.xlsx").worksheets[:2]:
+        assert [cell.value for cell in sheet["A"]] == ["g", "a\u200cb", "c\\x07"]
 
 
 def test_no_name_is_a_formula_in_a_csv_file(run, named):

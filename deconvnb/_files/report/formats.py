@@ -1,6 +1,7 @@
 """Numbers and names as a report shows them."""
 
 import math
+import re
 import unicodedata
 
 import numpy as np
@@ -8,15 +9,22 @@ import numpy as np
 from ..._common import Array
 from ..options import Options
 
+# Controls, marks that reorder or break a line, and what is no character. Joiners, as in
+# Persian or an emoji, are part of a name.
+_UNSAFE = re.compile(
+    r"[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
 
 def printable(text: str) -> str:
-    """Keep a file's control characters away from the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    """Keep a file's control characters away from a terminal or a workbook."""
+    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def columns_taken(cell: str) -> int:
     """The width of some text in a terminal, where a CJK character takes two columns."""
-    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in cell)
+    spacing = (c for c in cell if unicodedata.category(c) not in ("Mn", "Cf"))
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in spacing)
 
 
 def precision(rows: Array) -> str:
