@@ -39,7 +39,7 @@ _NO_LABEL = frozenset(
 )
 # Padding, marks of no width, and a terminal's codes for colour.
 _INVISIBLE = re.compile(
-    "[\0\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|\x1b\\[[0-9;]*m"
+    "[\0\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]|\x1b\\[[0-9;]*m"
 )
 
 _MIDNIGHT = " 00:00:00"  # a date may be named with or without it
@@ -157,6 +157,7 @@ class Spelling:
     decimal: str | None  # the mark that the user gave
     separator: str | None = None  # "" for a sheet, and None for a DataFrame
     nearby: Set[str] = frozenset()  # the marks that the table's first rows prove
+    whole: bool = False  # whether the column holds counts
 
     @property
     def mark(self) -> str | None:
@@ -166,6 +167,11 @@ class Spelling:
         if not self.nearby and self.separator in (",", None):
             return "."
         return min(self.nearby) if len(self.nearby) == 1 else None
+
+    @property
+    def likely_mark(self) -> str:
+        """That mark, or else the usual one for the separator."""
+        return self.mark or ("," if self.separator == ";" else ".")
 
 
 def as_labels(cells: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -244,6 +250,8 @@ class _TextColumn:
         grouped = (_OTHER[mark] in text for text in compress(self._texts, proves[mark]))
         if doubts and not given and not any(grouped):
             mark, at = next(iter(doubts.items()))
+            if len(doubts) == 1 and self._groups_counts(mark):
+                return _OTHER[mark]
             disputed = _OTHER[mark] in {*proofs, *doubts, *self._spelling.nearby}
             _question(self._cite(at), mark, disputed, self._spelling)
         if _OTHER[mark] in proofs:
@@ -252,6 +260,14 @@ class _TextColumn:
                 "its decimal mark"
             )
         return mark
+
+    def _groups_counts(self, mark: str) -> bool:
+        """Counts have no decimals, unless all are written with them, as in 12.000."""
+        spelling, fractions = self._spelling, self._values[mark] % 1 > 0
+        if not spelling.whole or mark == spelling.mark:
+            return False
+        bare = any(map(str.isdigit, self._texts))
+        return bare or bool(fractions.any()) and mark != spelling.likely_mark
 
     def _refuse_words(self) -> None:
         codes = set(map(fold, self._spelling.missing))
@@ -284,8 +300,7 @@ def _question(cell: str, mark: str, disputed: bool, spelling: Spelling) -> None:
         " or ",
         Option("decimal", ","),
     )
-    usual = "," if spelling.separator == ";" else "."
-    if disputed or mark not in (spelling.mark, usual):
+    if disputed or mark != spelling.likely_mark:
         raise ValueError(question)
     if mark != spelling.mark:
         warn(Message(question, " (it was read as a decimal mark)"))

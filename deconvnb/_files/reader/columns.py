@@ -2,17 +2,24 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
+import pandas as pd
+
 from ..._messages import Message, Option
-from .cells import fold, quote
+from .cells import Spelling, as_labels, as_numbers, fold, quote
 
 POSITION = re.compile(r"@([1-9]\d*)")
 
 
 class Pattern(str):
     """A name in which * and ? stand for any characters, and for any one."""
+
+
+class Whole(str):
+    """The name of a column of counts."""
 
 
 class NoColumnChosen(ValueError):
@@ -29,6 +36,22 @@ class Chosen(NamedTuple):
 
     numbers: dict[int, str]
     labels: dict[int, str]
+    whole: set[int]
+
+    def convert(self, cells: pd.DataFrame, spelling: Spelling) -> pd.DataFrame:
+        """Name the columns, which `cells` has by position, and convert them."""
+        numbers = [
+            as_numbers(cells[i].rename(name), replace(spelling, whole=i in self.whole))
+            for i, name in self.numbers.items()
+        ]
+        labels = [as_labels(cells[i].rename(name)) for i, name in self.labels.items()]
+        table = pd.concat([*numbers, *labels], axis=1)
+        table.attrs["orders"] = {
+            name: as_labels(pd.Series(cells[i].cat.categories)).tolist()
+            for i, name in self.labels.items()
+            if cells[i].dtype == "category"
+        }
+        return table
 
 
 def header_names(asked: Sequence[str]) -> list[str]:
@@ -63,7 +86,8 @@ def choose(
             i: names[i] if names.count(names[i]) == 1 else f"@{i + 1}" for i in places
         }
 
-    return Chosen(named(numbers), named(texts))
+    whole = {place[name] for name in columns if isinstance(name, Whole)}
+    return Chosen(named(numbers), named(texts), whole)
 
 
 def _find(name: str, names: list[str]) -> int:

@@ -6,15 +6,31 @@ spreadsheets write the file, "#12" may be a name, and "#N/A" a missing value.
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..._messages import warn
-from .cells import fold, has_number, holds, quote
+from .cells import fold, has_number, holds, is_number, quote
 from .separator import split
 
 _HASHED = re.compile(r"[ \t]*#(?!N/?A\b|[A-Z/0]+[!?])")
 _REMARK = re.compile(r"[ \t]*#[ #]")
 _AFTER_DATA = re.compile(rb'(?m)(?<=\d)[ \t]+# [^"\n]*$')
 _STARTS_WITH_NUMBER = re.compile(r"[ \t]*[+-]?[.,]?\d[\d.,eE+-]*([\s;|]|$)")
+_FATES = {
+    True: "was left out as a comment{}. If it is data, put quotation marks round "
+    "its name",
+    False: "was read as data{}. If it is a comment, delete it",
+}
+_LISTED = 20  # rows in one warning
+
+
+class Hashed(NamedTuple):
+    """A line that starts with #."""
+
+    row: int
+    text: str
+    left_out: bool
+    ambiguous: bool
 
 
 def without_remarks(lines: list[str], names: Sequence[str]) -> list[str]:
@@ -30,34 +46,54 @@ def without_remarks(lines: list[str], names: Sequence[str]) -> list[str]:
     return rest if re.search(r"\d", "".join(rest)) else lines
 
 
+def blank_preamble(data: bytes, top: list[str], names: Sequence[str]) -> bytes:
+    """Empty the lines that start with # above a header. They may name columns too."""
+    count = next((i for i, line in enumerate(top) if line.strip()[:1] not in "#"), 0)
+    header = fold(top[count])
+    named = [re.search(rf"(?<!\w){re.escape(fold(n))}(?!\w)", header) for n in names]
+    if not named or not all(named) or has_number(re.split("[ ;|,]", header)):
+        return data
+    return b"\n" * count + data[len("".join(top[:count]).encode()) :]
+
+
 def blank_comments(
     data: bytes, top: list[str], separator: str, names: Sequence[str]
-) -> bytes:
+) -> tuple[bytes, list[Hashed]]:
     """Empty each comment's line, so that the other lines keep their numbers."""
     if b"#" not in data or not (comment := _kind_of_comment(top, separator)):
-        return data
+        return data, []
     header_at, header = _commented_header(top, comment, separator, names)
-    doubtful = []
+    hashed, row, counted = [], 1, 0
 
     def blank(match: re.Match[bytes]) -> bytes:
+        nonlocal row, counted
         line = match[0].decode()
         if match.start() == header_at:
             return header.encode()
         if line.count('"') % 2:  # the line begins or ends a cell of several lines
             return match[0]
-        if separator != " " and _may_be_named_row(line, comment, separator):
-            doubtful.append(match)
-        return b"" if comment.match(line) else match[0]
+        row, counted = row + data.count(b"\n", counted, match.start()), match.start()
+        left_out = bool(comment.match(line))
+        hashed.append(
+            Hashed(row, line, left_out, _may_be_row(line, comment, separator))
+        )
+        return b"" if left_out else match[0]
 
     blanked = re.sub(rb"(?m)^[ \t]*#.*", blank, data)
-    if doubtful:
-        row = data.count(b"\n", 0, doubtful[0].start()) + 1
-        fate = "read as data" if comment is _REMARK else "left out as a comment"
-        warn(
-            f"row {row}, {quote(doubtful[0][0].decode())}, was {fate}. Put a space "
-            "after the # of a comment, and quotation marks round a name"
-        )
-    return _AFTER_DATA.sub(b"", blanked) if separator == " " else blanked
+    return _AFTER_DATA.sub(b"", blanked) if separator == " " else blanked, hashed
+
+
+def report_comments(hashed: list[Hashed], span: range) -> list[int]:
+    """Give the comments among the data, and warn of each line that may be misread."""
+    hashed = [line for line in hashed if line.row in span]
+    for left_out, fate in _FATES.items():
+        lines = [one for one in hashed if one.ambiguous and one.left_out == left_out]
+        if lines:
+            rows = ", ".join(str(line.row) for line in lines[:_LISTED])
+            rows += f" and {len(lines) - _LISTED:,} more" * (len(lines) > _LISTED)
+            every = f" ({len(lines):,} rows in all: {rows})" * (len(lines) > 1)
+            warn(f"row {lines[0].row}, {quote(lines[0].text)}, {fate.format(every)}")
+    return [line.row for line in hashed if line.left_out]
 
 
 def _kind_of_comment(top: list[str], separator: str) -> re.Pattern[str] | None:
@@ -72,12 +108,13 @@ def _kind_of_comment(top: list[str], separator: str) -> re.Pattern[str] | None:
     return _REMARK
 
 
-def _may_be_named_row(line: str, comment: re.Pattern[str], separator: str) -> bool:
+def _may_be_row(line: str, comment: re.Pattern[str], separator: str) -> bool:
     """Tell whether the # may be part of a name, in a row of data."""
-    if _REMARK.match(line) or not _HASHED.match(line):
+    if separator == " " or not _HASHED.match(line):
         return False
-    name, *others = _cells(line, separator)
-    return has_number(others) and (comment is _REMARK or name[1:].isdigit())
+    name, *others = _cells(line, separator) or [""]
+    commented_out = not name[1:].isdigit() and is_number(name.lstrip("# "))
+    return has_number(others) and (comment is _REMARK or not commented_out)
 
 
 def _commented_header(

@@ -47,11 +47,6 @@ class Layout:
             )
         return int(match[1] or 0), int(match[2] or _BEYOND_ANY_FILE)
 
-    @property
-    def open_ended(self) -> bool:
-        """Whether the data are taken to run to the end of the file."""
-        return self.span[1] == _BEYOND_ANY_FILE
-
     def refuse(self, *names: str, why: str) -> None:
         """Stop if one of these was given, since it means nothing for the source."""
         for name in names:

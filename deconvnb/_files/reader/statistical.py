@@ -6,22 +6,21 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..._messages import Message, Option, warn
-from ..quiet import ignoring
-from .cells import Spelling, as_labels, as_numbers, as_shown, quote
+from . import stata
+from .cells import Spelling, as_labels, as_shown
 from .columns import choose
 from .encoding import doubt_spelling, guess, is_utf8
 from .layout import Layout
 
 _CARD = 80  # bytes: a transport file is laid out on punched cards
+_TITLES = 8 * _CARD  # the cards that describe the file and its table
 _HEADER = b"HEADER RECORD*******"
 _COMPRESSED = b"**COMPRESSED**"
 _SAS_ZERO = 16.0**-65  # what pandas makes of a zero in a transport file
 _STATA = re.compile(rb"<stata_dta>|[f-s][\0-\2]\x01")
-_STATA_IN_UTF8 = re.compile(rb"<stata_dta><header><release>(?!117)")
+_LATER_STATA = re.compile(rb"<stata_dta><header><release>(1[2-9]\d)<")
 
 
 def recognises(data: bytes) -> bool:
@@ -34,36 +33,36 @@ def read(
 ) -> pd.DataFrame:
     """Give what `read_table` does, with the observations numbered from 1."""
     layout.refuse("separator", why="was given, but the file is not text")
-    frame = _stata(data) if _STATA.match(data) else _transport(data)
-    chosen = choose(list(frame.columns), columns, labels)
+    if later := _LATER_STATA.match(data):
+        raise ValueError(
+            f"this Stata file is of format {int(later[1])}, and only those up to 119 "
+            "are read. Save it without alias variables, or as CSV"
+        )
+    value_labels: dict[int, dict[float, str]] = {}
+    if _STATA.match(data):
+        with _reading("Stata"):
+            file = stata.File(data)
+        chosen = choose([*map(_recoded, file.names)], columns, labels)
+        with _reading("Stata"):
+            frame, value_labels = file.columns([*chosen.numbers, *chosen.labels])
+    else:
+        frame = _transport(data)
+        chosen = choose(list(frame.columns), columns, labels)
+        frame = frame.set_axis(range(frame.shape[1]), axis=1)
     first, last = layout.span
-    frame = _numbered(frame).loc[first:last]
+    frame = frame.set_axis(range(1, len(frame) + 1)).loc[first:last]
     if frame.empty:
         raise ValueError("there are no rows of data")
 
-    spelling = Spelling(layout.missing, layout.decimal)
-    numbers = [
-        as_numbers(_as_typed(frame.iloc[:, i]).rename(name), spelling)
-        for i, name in chosen.numbers.items()
-    ]
-    words = _with_value_labels(data, [frame.columns[i] for i in chosen.numbers])
-    for i, values in zip(chosen.numbers, numbers, strict=True):
-        if frame.columns[i] in words:
-            _doubt_labelled(values, words[frame.columns[i]])
-    texts = [
-        _labels(data, frame.iloc[:, i]).rename(n) for i, n in chosen.labels.items()
-    ]
-    table = pd.concat([*numbers, *texts], axis=1).rename_axis("row")
-    table.attrs["orders"] = {}
+    cells = {i: frame[i] for i in chosen.numbers}
     for i, name in chosen.labels.items():
-        if (codes := frame.iloc[:, i]).dtype.kind in "iuf":  # value labels keep order
-            firsts = codes.drop_duplicates().sort_values().index
-            table.attrs["orders"][name] = table.loc[firsts, name].tolist()
+        cells[i] = _labels(frame[i].rename(name), value_labels.get(i, {}))
+    spelling = Spelling(layout.missing, layout.decimal)
+    table = chosen.convert(pd.DataFrame(cells), spelling).rename_axis("row")
+    for i, name in chosen.numbers.items():
+        if words := value_labels.get(i):
+            stata.warn_of_codes(table[name], {v: _recoded(words[v]) for v in words})
     return table
-
-
-def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.set_axis(range(1, len(frame) + 1))
 
 
 @contextmanager
@@ -72,6 +71,11 @@ def _reading(kind: str) -> Iterator[None]:
         yield
     except MemoryError:
         raise
+    except UnicodeDecodeError:
+        raise ValueError(
+            f"a column's name in the {kind} file is not in UTF-8. Rename it, or "
+            "save the file as CSV"
+        ) from None
     except Exception:  # a damaged file fails in many ways
         raise ValueError(
             f"the {kind} file is damaged or cut short. Download or save it again"
@@ -89,7 +93,10 @@ def _transport(data: bytes) -> pd.DataFrame:
     with _reading("SAS transport"):
         if len(data) % _CARD:
             raise EOFError
-        file = io.BytesIO(data)
+        # pandas takes the table's label to be in UTF-8, and it is not needed.
+        file = io.BytesIO(
+            re.sub(rb"[\x80-\xff]", b"?", data[:_TITLES]) + data[_TITLES:]
+        )
         reader: Any = pd.read_sas(
             file, format="xport", encoding="latin-1", iterator=True
         )
@@ -110,70 +117,21 @@ def _count_records(body: bytes, length: int) -> int:
     return count
 
 
-def _stata(data: bytes, names: list[str] | None = None) -> pd.DataFrame:
-    """Read all the columns, or else the named ones with their value labels."""
-    with (
-        _reading("Stata"),
-        ignoring(message=r"\s*One or more strings in the dta|Encountered %tC"),
-    ):
-        if data.startswith(b"<") and not data.rstrip().endswith(b"</stata_dta>"):
-            raise EOFError
-        return pd.read_stata(
-            io.BytesIO(data), columns=names, convert_categoricals=names is not None
-        )
+def _recoded(text: str) -> str:
+    """Decode text for which pandas gave a character for each byte."""
+    return guess(text.encode("latin-1")).decode()
 
 
-def _with_value_labels(data: bytes, names: list[str]) -> pd.DataFrame:
-    """Those of the named columns that have value labels, with each in place.
-
-    Labels that two values share are not used, lest two subjects or strata become one.
-    """
-    if not names or not _STATA.match(data):
-        return pd.DataFrame()
-    try:
-        return _numbered(_stata(data, names).select_dtypes("category"))
-    except ValueError:
-        return pd.DataFrame()
-
-
-def _as_typed(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Undo Stata's short floats, in which 0.1 is stored as 0.100000001."""
-    if column.dtype != np.float32:
-        return column
-    return pd.Series(column.to_numpy().astype(str).astype(float), column.index)
-
-
-def _labels(data: bytes, column: "pd.Series[Any]") -> "pd.Series[Any]":
-    """A column as the text that SAS or Stata shows for it."""
-    name = str(column.name)
-    shown = _with_value_labels(data, [name]).get(name, _as_typed(column))
-    codes, distinct = shown.loc[column.index].factorize()
-    texts = [str(as_shown(value)) for value in distinct.tolist()]
-    guessed = False
-    if not _STATA_IN_UTF8.match(data):  # pandas gave a character for each byte
-        stored = [text.encode("latin-1") for text in texts]
-        texts = [guess(text).decode() for text in stored]
-        guessed = not all(map(is_utf8, stored))
-    cells = pd.Series(np.array([*texts, ""], object)[codes], column.index, object, name)
-    labels = as_labels(cells)
-    if guessed:
+def _labels(column: "pd.Series[Any]", words: dict[Any, str]) -> "pd.Series[Any]":
+    """A column as the text that SAS or Stata shows. Codes keep their order."""
+    codes, distinct = column.factorize(sort=True)  # a gap has the code -1, the last
+    stored = [str(words.get(value, as_shown(value))) for value in distinct.tolist()]
+    texts = as_labels(pd.Series([*map(_recoded, stored), ""], dtype=object))
+    if words and not texts.dropna().is_unique:  # lest two groups or strata become one
+        return _labels(column, {})
+    labels = pd.Series(texts.to_numpy()[codes], column.index, object, column.name)
+    if not all(is_utf8(text.encode("latin-1")) for text in stored):
         doubt_spelling(labels.to_frame())
+    if column.dtype.kind in "iuf":
+        return labels.astype(pd.CategoricalDtype(pd.Index(texts.dropna())))
     return labels
-
-
-def _doubt_labelled(values: "pd.Series[float]", shown: "pd.Series[Any]") -> None:
-    """Warn of a value such as 997, "Refused", among values that have no label."""
-    values = values.dropna().drop_duplicates()
-    labelled = [row for row in values.index if isinstance(shown[row], str)]
-    if len(labelled) > len(values) / 2:
-        return  # a scale of ratings
-    for row in labelled:
-        code = f"{values[row]:.15g}"
-        warn(
-            Message(
-                f"row {row}, column {quote(str(values.name))}: {code} is labelled "
-                f"{quote(shown[row])}, but was used as a number. If it stands for a "
-                "missing value, give ",
-                Option("missing", int(values[row])),
-            )
-        )

@@ -9,12 +9,13 @@ import pandas as pd
 
 from ..._messages import warn
 from . import body, statistical
-from .cells import HEAD, Row, Spelling, as_labels, as_numbers, proved_marks
-from .columns import POSITION, Chosen, choose, header_names
+from .cells import HEAD, Row, Spelling, proved_marks
+from .columns import POSITION, choose, header_names
+from .comments import report_comments
 from .encoding import doubt_spelling
 from .header import find_header
 from .layout import Layout
-from .margins import refuse_numbers_as_names, refuse_totals
+from .margins import check_totals, refuse_numbers_as_names
 from .text import TextFile
 from .workbook import is_workbook, sheet_rows
 
@@ -24,7 +25,7 @@ class Top(NamedTuple):
 
     header: list[str]  # with empty names if the table has none
     span: range  # the numbers of the rows that may hold data
-    sample: list[list[str]]  # the first of those rows
+    sample: list[Row]  # the first of those rows
 
 
 def read_table(
@@ -40,6 +41,7 @@ def read_table(
     file's own column names. Its index holds the numbers of the lines, of a sheet's rows
     or of the observations. The columns in `labels` come last, and are kept as text.
     If the table puts a column's labels in an order, ``attrs["orders"]`` has it by name.
+    ``attrs["comments"]`` lists the lines among the data that were left out as comments.
     """
     layout, data = layout or Layout(), path.read_bytes()
     names = header_names([*columns, *labels])
@@ -66,13 +68,7 @@ def read_frame(
         raise ValueError("the DataFrame is empty")
     chosen = choose([*map(str, frame.columns)], columns, labels)
     by_position = frame.set_axis(range(frame.shape[1]), axis=1)
-    table = _convert(by_position, chosen, Spelling(layout.missing, layout.decimal))
-    table.attrs["orders"] = {
-        name: as_labels(pd.Series(column.cat.categories)).tolist()
-        for i, name in chosen.labels.items()
-        if (column := by_position[i]).dtype == "category"
-    }
-    return table
+    return chosen.convert(by_position, Spelling(layout.missing, layout.decimal))
 
 
 def _read_rows(
@@ -85,18 +81,21 @@ def _read_rows(
     """Read the rows of a text file, or of a sheet, which has no `file`."""
     head = list(islice(rows, HEAD))
     top = _find_top(head, header_names([*columns, *labels]), layout)
-    chosen = choose(top.header, columns, labels, top.sample)
-    nearby = proved_marks(c for c in chain(*top.sample) if c not in layout.missing)
+    sample = [cells for _, cells in top.sample]
+    chosen = choose(top.header, columns, labels, sample)
+    nearby = proved_marks(c for c in chain(*sample) if c not in layout.missing)
     separator = file.separator if file else ""
     spelling = Spelling(layout.missing, layout.decimal, separator, nearby)
 
     found = None
     if file:
-        found = body.by_pandas(file, top.span, len(top.header), chosen, spelling)
+        start = top.sample[0][0] if top.sample else top.span.start  # past blank rows
+        span = range(start, top.span.stop)
+        found = body.by_pandas(file, span, len(top.header), chosen, spelling)
     if found is None:
         rest = file.rows(top.span.start) if file else chain(head, rows)
         found = body.row_by_row(rest, top.span, top.header, chosen, separator)
-    table = _convert(found.cells, chosen, spelling).rename_axis("row")
+    table = chosen.convert(found.cells, spelling).rename_axis("row")
 
     if found.first_short:
         warn(
@@ -107,8 +106,9 @@ def _read_rows(
     numbers, texts = table.iloc[:, :count], table.iloc[:, count:]
     if not layout.span[0] and all(map(POSITION.fullmatch, numbers.columns)):
         refuse_numbers_as_names(numbers)
-    if layout.open_ended:
-        refuse_totals(numbers, texts, top.sample, found.tail)
+    check_totals(numbers, texts, top.sample, found.tail, layout)
+    if file:
+        table.attrs["comments"] = report_comments(file.hashed, top.span)
     return table
 
 
@@ -118,19 +118,8 @@ def _find_top(head: list[Row], names: list[str], layout: Layout) -> Top:
         raise ValueError("the file is empty")
     first, last = layout.span
     header_row, header = find_header(head, names, first)
-    start = max(first, header_row + 1)
-    start = next((row for row, _ in head if row >= start), start)  # past blank rows
-    span = range(start, last + 1)
-    sample = [cells for row, cells in head if row in span]
+    span = range(max(first, header_row + 1), last + 1)
+    sample = [row for row in head if row[0] in span]
     if not header_row:
-        header = [""] * max(map(len, sample or [cells for _, cells in head]))
+        header = [""] * max(len(cells) for _, cells in sample or head)
     return Top(header, span, sample)
-
-
-def _convert(cells: pd.DataFrame, chosen: Chosen, spelling: Spelling) -> pd.DataFrame:
-    """Name the chosen columns, which `cells` has by position, and convert them."""
-    numbers = [
-        as_numbers(cells[i].rename(n), spelling) for i, n in chosen.numbers.items()
-    ]
-    labels = [as_labels(cells[i].rename(name)) for i, name in chosen.labels.items()]
-    return pd.concat([*numbers, *labels], axis=1)

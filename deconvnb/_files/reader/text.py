@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from .cells import HEAD, UNREADABLE, Row
-from .comments import blank_comments, without_remarks
+from .comments import blank_comments, blank_preamble, without_remarks
 from .encoding import to_utf8
 from .separator import find_separator, split
 
@@ -25,16 +25,18 @@ class TextFile:
     ) -> None:
         data, self.encoding_is_guessed = to_utf8(data, names)
         data = _plain_lines(data)
-        top = [line.decode() for line in islice(io.BytesIO(data), 5 * HEAD)]
-        if "\0" in (text := "".join(top)) and re.search("[\1-\b\x0e-\x19]", text):
+        if "\0" in (text := "".join(_top(data))) and re.search(
+            "[\1-\b\x0e-\x19]", text
+        ):
             raise ValueError(UNREADABLE)
         if declared := re.match(r'"?sep=([^\w"\n])', text, re.IGNORECASE):
             separator = separator or declared[1]
-            data, top[0] = data[data.index(b"\n") :], "\n"
+            data = data[data.index(b"\n") :]
+        top = _top(data := blank_preamble(data, _top(data), names))
         self.separator = separator or find_separator(
             without_remarks(top, names), names, decimal
         )
-        data = blank_comments(data, top, self.separator, names)
+        data, self.hashed = blank_comments(data, top, self.separator, names)
         self._data = _single_spaced(data) if self.separator == " " else data
 
     def lines(self, first: int = 1) -> io.BytesIO:
@@ -46,6 +48,10 @@ class TextFile:
     def rows(self, first: int = 1) -> Iterator[Row]:
         """Give the rows that are not blank, from line `first` on."""
         return split(map(bytes.decode, self.lines(first)), self.separator, first)
+
+
+def _top(data: bytes) -> list[str]:
+    return [line.decode() for line in islice(io.BytesIO(data), 5 * HEAD)]
 
 
 def _plain_lines(data: bytes) -> bytes:

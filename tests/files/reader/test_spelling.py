@@ -12,7 +12,7 @@ from numpy.testing import assert_array_equal
 
 import deconvnb as dn
 from deconvnb._files.quiet import ignoring
-from deconvnb._files.reader import Layout, Pattern, body, read_frame, read_table
+from deconvnb._files.reader import Layout, Pattern, Whole, body, read_frame, read_table
 
 
 @pytest.fixture(params=["pandas", "row by row"])
@@ -141,7 +141,7 @@ def test_not_every_hash_is_a_comment(read, text, column, expected):
 
 def test_a_hash_before_a_name_is_data_with_a_warning(read):
     with pytest.warns(dn.DeconvolutionWarning, match="row 4, '#c,7', was read as data"):
-        assert list(read("id,x\na,5\nb,6\n#c,7\n# d,8\n", "x")["x"]) == [5, 6, 7]
+        assert list(read("id,x\na,5\nb,6\n#c,7\n# d\n", "x")["x"]) == [5, 6, 7]
 
 
 def test_a_hash_before_a_whole_number_is_a_comment_with_a_warning(read):
@@ -149,6 +149,50 @@ def test_a_hash_before_a_whole_number_is_a_comment_with_a_warning(read):
         assert list(read("id,x\n1,5\n#2,6\n3,7\n", "x")["x"]) == [5, 7]
     assert list(read('id,x\n1,5\n"#2",6\n3,7\n', "x")["x"]) == [5, 6, 7]
     assert list(read("id x\n1 5\n#2 6\n3 7\n", "x")["x"]) == [5, 7]
+
+
+def test_each_line_left_out_of_the_body_is_counted_and_named(read):
+    names = [f"# {i} Hospital" if i in (0, 4, 11) else f"Ward {i}" for i in range(12)]
+    text = "# Year,2024\n" + named(names) + "\n# the end\n"
+    with pytest.warns(UserWarning, match="'# 0 Hospital,0'.*3 rows in all: 3, 7, 14"):
+        table = read(text, "x")
+    assert len(table) == 9 and table.attrs["comments"] == [3, 7, 14, 15]
+    assert len(read(named(f'"{name}"' for name in names), "x")) == 12
+
+
+@pytest.mark.parametrize("separator", [";", ",", "\t", "|", " "])
+@pytest.mark.parametrize("star", ["", "HD"])
+@pytest.mark.parametrize("mark", ["#", "# "])
+def test_a_comment_that_names_a_column_is_not_the_header(read, separator, star, mark):
+    notes = f"{mark}Column\tid\t(I6)\n\n{mark}Column\tPlx\t(F7.2)\tParallax\n"
+    rows = f"id;Plx\n{star}1;3.54\n{star}2;21.9\n".replace(";", separator)
+    assert read(notes + rows, "plx")["Plx"].to_dict() == {5: 3.54, 6: 21.9}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('k,n\n5,850\n7,"1,399"\n', [850, 1399]),
+        ('k,n\n5,850\n7,"1,000"\n', [850, 1000]),
+        ('k,n\n0.5,"2,500"\n7,"1,399"\n', [2500, 1399]),
+        ("k\tn\n5\t850\n7\t1,399\n", [850, 1399]),
+        ("k;n\n5;850\n7;1.399\n", [850, 1399]),
+        ("k;n\n5;850\n7;1,399\n", [850, 1399]),
+        ("k,n\n5,850.000\n7,12.000\n", [850, 12]),
+        ("k,n\n5,850\n7,1.399\n", [850, 1.399]),
+        (workbook([["n"], [850], ["1,399"]]), [850, 1399]),
+    ],
+    ids=range(9),
+)
+def test_a_mark_in_a_count_groups_its_thousands(read, text, expected):
+    assert list(read(text, Whole("n"))["n"]) == expected
+
+
+def test_counts_that_all_end_in_three_zeros_need_their_mark(read):
+    text = "k;n\n5;850.000\n7;12.000\n"
+    with pytest.raises(ValueError, match="decimal mark or a thousands"):
+        read(text, Whole("n"))
+    assert list(read(text, Whole("n"), decimal=".")["n"]) == [850, 12]
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,12 @@ def test_a_code_page_in_a_transport_file_is_a_guess(path):
         read_table(path, ["kcal"], labels=["name"])
 
 
+def test_the_label_of_a_transport_file_may_be_in_a_code_page(path):
+    start, label = 6 * 80 + 32, "Enquête".encode("cp1252")
+    path.write_bytes(TRANSPORT[:start] + label + TRANSPORT[start + len(label) :])
+    assert_array_equal(read_table(path, ["kcal"])["KCAL"], KCAL)
+
+
 def test_rows_and_missing_codes_apply(path):
     path.write_bytes(TRANSPORT)
     table = read_table(path, ["@2"], Layout(rows="2:4", missing=0))
@@ -59,6 +65,7 @@ def test_rows_and_missing_codes_apply(path):
     [
         (TRANSPORT.replace(b"LIBRARY", b"LIBV8  "), "version 8"),
         (b"**COMPRESSED** " * 16, "CPORT"),
+        (TRANSPORT.replace(b"SEQN", b"S\xc9QN"), "name.* not in UTF-8"),
         (TRANSPORT + TRANSPORT[240:], "several tables"),
         (TRANSPORT[: TRANSPORT.index(b"OBS     HEADER") + 60], "no rows"),
         *((TRANSPORT[:size], "damaged") for size in (30, 240, 800, -80, -1)),
@@ -101,8 +108,11 @@ def test_names_in_a_stata_file_keep_their_spelling(path):
     assert list(table["name"]) == ["Zoë", "Nil", None, "007"]
 
 
-def test_a_label_that_two_values_share_does_not_merge_them(path):
-    table = read_table(stata(path, sex={1: "A", 2: "A"}), ["kcal"], labels=["sex"])
+@pytest.mark.parametrize("other", ["North", "North ", "Nor\u200bth", "3"])
+def test_a_label_that_two_values_share_does_not_merge_them(path, other):
+    table = read_table(
+        stata(path, sex={1: "North", 2: other}), ["kcal"], labels=["sex"]
+    )
     assert list(table["sex"]) == ["1", "2", "3", "1"]
 
 
@@ -114,6 +124,74 @@ def test_a_labelled_code_among_numbers_draws_a_warning(path):
         3,
         4,
     ]
+
+
+SCALE = {1: "Poor", 2: "Fair", 3: "Good", 4: "Good", 5: "Best"}
+
+
+@pytest.mark.parametrize(
+    "codes",
+    [{9: "Refused"}, {6: "Don't know"}, {-8: "Weiß nicht", 8: "Autre", 9: "Autre"}],
+)
+@pytest.mark.parametrize("scale", [SCALE, {}])
+def test_each_code_beside_a_scale_is_named_whatever_shares_a_label(path, scale, codes):
+    table = pd.DataFrame({"a": [*SCALE, *SCALE, *codes]}).assign(
+        b=lambda t: t.index % 2
+    )
+    table.to_stata(path, value_labels={"a": scale | codes, "b": {0: "X", 1: "X"}})
+    with pytest.warns(dn.DeconvolutionWarning, match="is labelled") as caught:
+        read_table(path, ["a", "b"])
+    named = [int(str(warning.message).split("=")[-1]) for warning in caught]
+    assert named == sorted(codes)
+    assert read_table(path, ["a", "b"], Layout(missing=named))["a"].mean() == 3
+
+
+@pytest.mark.parametrize(
+    ("unit", "expected"),
+    [
+        ("ty", ["2011", "1959"]),
+        ("th", ["2011h2", "1959h1"]),
+        ("tq", ["2011q4", "1959q1"]),
+        ("tm", ["2011m10", "1959m1"]),
+        ("tw", ["2011w40", "1959w1"]),
+        ("td", ["2011-10-01", "1959-01-01"]),
+        ("tc", ["2011-10-01", "1959-01-01"]),
+    ],
+)
+def test_periods_are_named_as_stata_shows_them(path, unit, expected):
+    when = pd.to_datetime(["2011-10-01", "1959-01-01", None])
+    pd.DataFrame({"x": 1, "t": when}).to_stata(path, convert_dates={"t": unit})
+    assert list(read_table(path, ["x"], labels=["t"])["t"]) == [*expected, None]
+
+
+def test_a_bad_date_or_long_text_does_not_spoil_a_stata_file(path):
+    table = pd.DataFrame({"x": [1.5, 2], "day": [1e300, 0], "note": ["Zoë", "Al"]})
+    table.to_stata(path, version=118, convert_strl=["note"])
+    data = (
+        path.read_bytes()
+        .replace(b"%10.0g", b"%10.1g", 1)
+        .replace(b"%10.0g", b"%td\0\0\0")
+    )
+    path.write_bytes(data.replace("Zoë".encode(), "Zoë ".encode("cp1252")))
+    assert list(read_table(path, ["x"])["x"]) == [1.5, 2]
+    with pytest.warns(dn.DeconvolutionWarning, match="'Zoë' is a guess"):
+        found = read_table(path, ["x"], labels=["day", "note"])
+    assert list(found["day"]) == ["1e+300", "1960-01-01"]
+
+
+def test_names_and_labels_in_any_script_are_read_from_a_stata_file(path):
+    table = pd.DataFrame({"вес": [1.5, 2], "größe": [2, 1]})
+    table.to_stata(path, version=118, value_labels={"größe": {1: "à", 2: "大"}})
+    found = read_table(path, ["вес"], labels=["größe"])
+    assert list(found["größe"]) == ["大", "à"]
+    assert found.attrs["orders"] == {"größe": ["à", "大"]}
+
+
+@pytest.mark.parametrize("release", [120, 121])
+def test_a_later_format_of_stata_is_named(path, release):
+    path.write_bytes(stata(path).read_bytes().replace(b">118<", b">%d<" % release))
+    with pytest.raises(ValueError, match=f"of format {release}"):
+        read_table(path, ["kcal"])
 
 
 def test_the_special_missing_values_of_stata_are_missing(path):

@@ -360,6 +360,63 @@ def test_pandas_reads_the_usual_forms(read, monkeypatch, form):
     assert values(read(SAME[form], "intake")) == INTAKE
 
 
+COUNTS = [3, 0, 8, 5, 1, 0, 9, 4, 6, 2, 7, 5]
+STATES = ["AL", "CA", "FL", "GA", "NY", "OH", "OR", "PA", "SC", "SD", "TN", "TX"]
+UNITS = [[*row] for row in zip(STATES, COUNTS, strict=True)]
+
+
+def as_text(rows):
+    return "".join(f"{name},{value}\n" for name, value in [["state", "k"], *rows])
+
+
+@pytest.mark.parametrize("form", [as_text, lambda rows: {"S": [["", "k"], *rows]}])
+@pytest.mark.parametrize("repeats", [1, 30])
+@pytest.mark.parametrize("on_top", [True, False])
+@pytest.mark.parametrize("names", [["Total"], ["All"], [""], ["Mean", "Min", "Max"]])
+def test_the_remedy_for_a_summary_leaves_the_data(read, form, repeats, on_top, names):
+    units, total = UNITS * repeats, sum(COUNTS) * repeats
+    block = [[name, total if name in ("All", "") else 77] for name in names]
+    content = form(block + units if on_top else units + block)
+    with pytest.raises(ValueError, match="looks like a total") as refusal:
+        read(content, "k")
+    without, including = re.findall(r'rows="(.*?)"', str(refusal.value))
+    assert values(read(content, "k", rows=without)) == COUNTS * repeats
+    assert len(read(content, "k", rows=including)) == len(units + block)
+
+
+def test_a_total_at_each_end_is_left_out_in_two_steps(read):
+    text = as_text([["Total", 50], *UNITS, ["Total", 50]])
+    with pytest.raises(ValueError, match='row 2 .*out with rows="3:"'):
+        read(text, "k")
+    with pytest.raises(ValueError, match='row 15 .*out with rows="3:14"'):
+        read(text, "k", rows="3:")
+    assert values(read(text, "k", rows="3:14")) == COUNTS
+
+
+def test_a_total_is_found_beneath_many_gaps(read):
+    with pytest.raises(ValueError, match="row 314 looks like a total"):
+        read(as_text([["AK", "NA"]] * 12 + UNITS * 25 + [["Total", 1]]), "k")
+
+
+def test_a_sum_among_the_rows_is_named(read):
+    with pytest.warns(UserWarning, match="row 6 holds the sum"):
+        read(as_text([*UNITS[:4], ["US", sum(COUNTS)], *UNITS[4:]]), "k")
+
+
+@pytest.mark.parametrize("name", ["SD", "Max", "Min"])
+@pytest.mark.parametrize("place", [0, 8, 11])
+def test_a_lone_name_among_names_is_no_summary(read, name, place):
+    names = [state for state in STATES if state != "SD"]
+    names.insert(place, name)
+    assert values(read(as_text(zip(names, COUNTS, strict=True)), "k")) == COUNTS
+    with pytest.raises(ValueError, match="row 14 looks like a total"):
+        read(as_text([*enumerate(COUNTS), [name, 3]]), "k")
+
+
+def test_a_first_row_may_share_a_name_that_starts_with_total(read):
+    assert len(read(as_text([["Total hip", 1], ["Knee", 2]] * 10), "k")) == 20
+
+
 def test_a_rating_of_average_is_not_a_summary(read):
     assert len(read("rating,x\n" + "Average,1\nGood,2\n" * 6, "x")) == 12
 
