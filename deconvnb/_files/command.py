@@ -37,8 +37,7 @@ examples:
   deconvnb data.csv --column intake --error laplace --sd 0.4
   deconvnb data.csv --replicates day1 day2 --transform auto --threshold 2000
   deconvnb long.csv --column kcal --subject-column id --plot fit.png
-  deconvnb studies.csv --column yi --variance-column vi --error normal \\
-      --method likelihood --individuals shrunk.csv
+  deconvnb studies.csv --column yi --se-column sei --individuals shrunk.csv
   deconvnb survey.csv --replicates day1 day2 --weight-column wt \\
       --strata-column stratum --cluster-column psu --by sex --table intake.xlsx
   deconvnb wards.csv --column deaths --trials-column patients --json"""
@@ -94,7 +93,7 @@ def _parse(argv: Sequence[str] | None) -> tuple[_Own, dict[str, Any]]:
     """The command's own options, and the keywords of the analysis."""
     parser = _Parser(
         prog="deconvnb",
-        usage="%(prog)s FILE --column NAME (--sd SD | --sd-column NAME) [options]\n"
+        usage="%(prog)s FILE --column NAME (--sd SD | --se-column NAME) [options]\n"
         "       %(prog)s FILE --replicates NAME NAME ... [options]\n"
         "       %(prog)s FILE --column NAME --subject-column NAME [options]\n"
         "       %(prog)s FILE --column NAME --trials-column NAME [options]\n"

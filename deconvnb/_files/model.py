@@ -84,6 +84,21 @@ def fit_data(data: Data, options: Options) -> Fit:
     return fit
 
 
+def warn_of_default_family(options: Options) -> None:
+    """Sds that differ by row are mostly standard errors, whose errors are normal."""
+    if options.error is None and options.given("sd_column", "variance_column"):
+        normal = "`error=normal`"
+        if options.sd_column is not None:
+            normal = f"`se_column` in place of `sd_column`, or {normal}"
+        warn(
+            naming(
+                "the error was taken to be Laplace, since no family was stated. If the "
+                f"rows are estimates with standard errors, give {normal}. To keep "
+                "Laplace error, give `error=laplace`"
+            )
+        )
+
+
 def _wrong_scale(x: Array, error: ErrorLaw, options: Options) -> Message | None:
     """A reminder, if the error is so large that it may be in the units of the file."""
     if options.log:

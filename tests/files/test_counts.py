@@ -49,6 +49,23 @@ def test_a_unit_of_no_size_is_dropped_and_counted(result, wards, line, size, fam
     assert found["sd"]["corrected"] == pytest.approx(fit.std())
 
 
+def test_counts_and_trials_may_mark_their_thousands(result, wards):
+    table = wards.head(50) * [100, 100, 1, 1]
+    table.to_csv("wards.csv", index=False)
+    expected = result(TRIALS)
+    table[["k", "n"]].map("{:,}".format).to_csv("wards.csv", index=False)
+    assert result(TRIALS) == expected
+
+
+def test_comments_among_the_rows_are_dropped_rows(run, result, wards):
+    names = [f"Ward {i}" if i % 10 else f"# {i} Hospital" for i in range(50)]
+    wards.head(50).set_axis(names).to_csv("wards.csv")
+    for line in TRIALS, f"{TRIALS} --by kind":
+        _, out, err = run(line)
+        assert "45 used, 5 dropped" in out and "in all: 2, 12, 22, 32, 42" in err
+    assert result(TRIALS)["rows"]["comment_mark"] == 5
+
+
 def test_groups_of_counts_keep_the_design(wards):
     wards.loc[wards["area"] == 0, "kind"] = "b"
     asked = {"trials_column": "n", "cluster_column": "area", "by": "kind"}

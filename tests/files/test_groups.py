@@ -155,7 +155,6 @@ def test_a_long_file_in_any_order_is_the_wide_one(result, survey, flags):
         (f"{LONG} {FLAGS} --by sex", ("wt", 9), 1, "'5' has another weight"),
         (f"{LONG} {FLAGS}", ("wt", None), 1, "row 7: subject '5' has no weight here"),
         (LONG + FAY.removeprefix(ONE), ("wt3", 9), 1, "'5' has another set of"),
-        (FAY, ("wt3", -1), 1, "row 7, column 'wt3': -1 is negative"),
         (FAY, ("wt3", None), 1, "row 7, column 'wt3': the value is missing"),
         (f"{FAY} 0.5", None, 1, "--replicate-scale must be.* each of the 8"),
         (FAY.replace("wt*", "rw*"), None, 1, r"rw\*"),

@@ -65,6 +65,7 @@ def test_reports_show_what_they_showed(stored):
     for report, text, record in stored["reports"].values():
         assert report.as_text() == text
         record = record.replace('"0.2.0"', json.dumps(dn.__version__))
+        record = record.replace('"sd_column":', '"se_column": null, "sd_column":')
         assert json.loads(report.as_json()) == json.loads(record)
         assert len(report.individuals()) == make_84f6274.N
     warned = stored["reports"]["warned"][0]

@@ -1,8 +1,9 @@
 """From a file's columns to the data of a fit.
 
 ``sources`` has the columns read. ``rows`` finds those that can be used, refuses bad
-``values``, warns of ``suspect`` ones, and finds the survey's ``design``. ``grouping``
-may divide them. They are then gathered by ``subjects``, and become the ``data``.
+``values``, warns of ``suspect`` ones and of ``error_names``, and finds the survey's
+``design``. ``grouping`` may divide them. They are then gathered by ``subjects``, and
+become the ``data``.
 """
 
 from .data import Data

@@ -9,17 +9,17 @@ import pandas as pd
 
 from ..._common import Array
 from ..._messages import naming, warn
-from ..options import Options, Source
-from ..reader import Pattern, fold, quote
+from ..options import PER_ROW, Options, Source
+from ..reader import Pattern, Whole, fold, quote
 from .data import Data
 from .design import DesignLabels, find_design
+from .error_names import warn_of_name
 from .sources import describe, read, read_errors
 from .subjects import as_long, distinct, of_each_subject, refuse_if_no_repeats
 from .suspect import (
     warn_of_bias,
     warn_of_codes,
     warn_of_labels,
-    warn_of_name,
     warn_of_replicates,
 )
 from .values import check_columns, check_counts, check_replicate_weights, check_scale
@@ -39,6 +39,7 @@ class Rows:
     by: list[str]
     orders: dict[str, list[Any]]  # of the labels in a column, if the table has one
     long: bool
+    comments: list[int]  # the lines among the data that were left out as comments
     errors: Array | None = None  # from the error file
     design: DesignLabels | None = None
     places: Array | None = None  # of each row's subject in the design
@@ -51,7 +52,7 @@ class Rows:
     @cached_property
     def reasons(self) -> dict[str, Array]:
         """For each reason to drop a row, the rows whose first reason it is."""
-        sizes = self.column("sd_column", "variance_column")
+        sizes = self.column(*PER_ROW)
         weights = self.column("weight_column")
         applies = {
             "no_measurement": self.cells[self.measured].isna().all(axis=1),
@@ -80,7 +81,10 @@ class Rows:
     @cached_property
     def dropped(self) -> dict[str, "pd.Index[Any]"]:
         """The other rows, by reason."""
-        return {why: self.cells.index[rows] for why, rows in self.reasons.items()}
+        found = {why: self.cells.index[rows] for why, rows in self.reasons.items()}
+        if self.comments:
+            found["comment_mark"] = pd.Index(self.comments)
+        return found
 
     @cached_property
     def readings(self) -> pd.DataFrame:
@@ -95,7 +99,8 @@ class Rows:
     def take(self, positions: Array) -> Self:
         """The rows of one group."""
         places = None if self.places is None else self.places[positions]
-        return replace(self, cells=self.cells.iloc[positions], places=places, by=[])
+        cells = self.cells.iloc[positions]
+        return replace(self, cells=cells, places=places, by=[], comments=[])
 
     def in_use(self, *options: str) -> "pd.Series[Any] | None":
         """The part of ``column`` that can be used."""
@@ -120,7 +125,7 @@ class Rows:
                 return of_each_subject(values, subjects, what)
             return np.asarray(values)
 
-        sds = of_subjects(self.in_use("sd_column", "variance_column"), "sd")
+        sds = of_subjects(self.in_use(*PER_ROW), "sd")
         if sds is not None and "variance_column" in self.names:
             sds = np.sqrt(sds)
         published = of_subjects(self.replicate_weights, "set of replicate weights")
@@ -172,7 +177,10 @@ def _read_columns(source: Source | None, options: Options) -> Rows:
     patterns = map(Pattern, options.replicate_weight_columns)
     # A column of labels may serve twice: the groups may be the strata.
     once = {fold(name): name for name in (*options.by, *labels.values())}
-    columns = [*options.measured, *numbers.values(), *patterns]
+    if "trials_column" in numbers:
+        numbers["trials_column"] = Whole(numbers["trials_column"])
+    measured = map(Whole if options.counted else str, options.measured)
+    columns = [*measured, *numbers.values(), *patterns]
     cells = read(source, columns, options.layout, [*once.values()])
 
     # The columns come back in that order, under the file's own names.
@@ -190,6 +198,7 @@ def _read_columns(source: Source | None, options: Options) -> Rows:
         by=list(dict.fromkeys(own_name[fold(name)] for name in options.by)),
         orders=cells.attrs.pop("orders", {}),
         long=options.long,
+        comments=cells.attrs.pop("comments", []),
     )
 
 
@@ -198,7 +207,7 @@ def _check(rows: Rows, options: Options) -> None:
     if not options.repeated and not options.error_sources:
         raise ValueError(
             naming(
-                "give the size of the error with `sd` or `sd_column`, "
+                "give the size of the error with `sd` or `sd_column`, `se_column`, "
                 "`variance_column`, `error_file` or `error_share`. Or estimate it from "
                 "repeated readings, with `replicates` or `subject_column`. For counts, "
                 "give `trials_column` or `exposure_column`"
@@ -249,8 +258,8 @@ def _warn_if_suspect(rows: Rows, options: Options) -> None:
     if not options.counted:  # any count may lie far from the rest
         for _, column in rows.readings.items():
             warn_of_codes(column)
-    if name := rows.names.get("sd_column") or rows.names.get("variance_column"):
-        warn_of_name(name, variances="variance_column" in rows.names)
+    for option in options.given(*PER_ROW):
+        warn_of_name(rows.names[option], option, options.log)
     design = rows.names.get("strata_column"), rows.names.get("cluster_column")
     for name in dict.fromkeys(filter(None, [*rows.by, *design])):
         warn_of_labels(rows.cells[name])

@@ -15,8 +15,6 @@ _NINES = re.compile(r"-?99+(\.9+)?|-9")
 _CODE = re.compile(r"0|-[1-9]|-?(\d)\1+\d?(\.\1+)?")  # such as 777 and 9998
 _GAP = 2  # interquartile ranges: a normal sample has no such gap, as a rule
 _MOST_CODES = 3  # distinct values beyond a gap. More of them are a group of subjects
-_VARIANCE = re.compile(r"vi|v|s2|sigma2|(.*[ _.])?var(iance)?s?([ _.\d].*)?")
-_SD = re.compile(r"(.*[ _.])?(sd|sei?|sem|std|stdev|stderr)([ _.\d].*)?")
 _IDENTIFIER = re.compile(r"(.*[ _.])?id|subject|seqn")
 _MARKUP = re.compile(r"</?[a-z]+>|\*\*|`")
 _LONG = naming(
@@ -90,24 +88,6 @@ def _loosely(name: str) -> str:
 
 def _cite(column: "pd.Series[Any]", at: Any) -> str:
     return f"row {column.index[at]}, column {quote(str(column.name))}"
-
-
-def warn_of_name(name: str, *, variances: bool) -> None:
-    """Warn if the name of a column of sds suggests variances, or the reverse."""
-    if _VARIANCE.fullmatch(fold(name)):
-        suggested, option = "variances", "variance_column"
-    elif _SD.fullmatch(fold(name)):
-        suggested, option = "sds", "sd_column"
-    else:
-        return
-    if (taken := "variances" if variances else "sds") != suggested:
-        warn(
-            Message(
-                f"column {quote(name)} was taken as {taken}, but its name suggests "
-                f"{suggested}. If that is what it holds, give it as ",
-                Option(option),
-            )
-        )
 
 
 def warn_of_bias(errors: Array, readings: Array) -> None:

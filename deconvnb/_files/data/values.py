@@ -13,6 +13,7 @@ from ..reader import fold, quote
 
 _NOT_NEGATIVE = {
     "sd_column": "An sd",
+    "se_column": "A standard error",
     "variance_column": "A variance",
     "weight_column": "A weight",
 }
@@ -35,17 +36,13 @@ def refuse(cells: pd.DataFrame, bad: pd.DataFrame | np.ndarray, why: Text) -> No
         raise ValueError(Message(f"{where}: {shown} ", why))
 
 
-def _refuse_negative(cells: pd.DataFrame, kind: str) -> None:
-    why = f"is negative. {kind} must be 0 or more. Correct it{_OR_A_CODE}"
-    refuse(cells, cells < 0, naming(why))
-
-
 def check_columns(cells: pd.DataFrame, names: dict[str, str]) -> None:
     """Check the columns of numbers that stand beside the measurements."""
     for option, kind in _NOT_NEGATIVE.items():
         if option in names:
             column = cells[[names[option]]]
-            _refuse_negative(column, kind)
+            why = f"is negative. {kind} must be 0 or more. Correct it{_OR_A_CODE}"
+            refuse(column, column < 0, naming(why))
             if option != "weight_column":  # only their ratios matter
                 refuse(column, column > LARGEST_VALUE, _TOO_LARGE)
 
@@ -64,7 +61,6 @@ def check_replicate_weights(weights: pd.DataFrame, options: Options) -> None:
     if len(names) < 2:
         needs = naming("`replicate_weight_columns` needs two or more columns")
         raise ValueError(Message(needs, f", but names only {quote(names[0])}"))
-    _refuse_negative(weights, "A replicate weight")
     why = "is missing. Give 0 for a row that a replicate leaves out"
     refuse(weights, weights.isna(), why)
 

@@ -5,6 +5,15 @@ its help. Their ``conflicts`` are refused before anything is read.
 """
 
 from .conflicts import check_options
-from .options import DATA, GROUPS, MODEL, REPORT, Options, Source
+from .options import DATA, GROUPS, MODEL, PER_ROW, REPORT, Options, Source
 
-__all__ = ["DATA", "GROUPS", "MODEL", "REPORT", "Options", "Source", "check_options"]
+__all__ = [
+    "DATA",
+    "GROUPS",
+    "MODEL",
+    "PER_ROW",
+    "REPORT",
+    "Options",
+    "Source",
+    "check_options",
+]

@@ -9,7 +9,7 @@ from ..._kernel import RULES
 from ..._messages import Message, Option, naming
 from ..._sample import check_transform
 from ..reader import listed
-from .options import Options
+from .options import PER_ROW, Options
 
 _REPEATS = "`replicates` or `subject_column`"
 
@@ -68,8 +68,9 @@ def _check_design(options: Options) -> None:
         published,
         "replicate_scale",
         ", which the survey's documentation gives. For R columns it is usually 1/R "
-        "with BRR or a bootstrap, 1/(R(1 - k)^2) with Fay's factor k, and (R - 1)/R "
-        "with a simple jackknife",
+        "with BRR or a bootstrap, 1/(R(1 - k)^2) with Fay's factor k, 4/R with "
+        "successive differences, (R - 1)/R with a simple jackknife, and 1 with a "
+        "paired one",
     )
     _needs(options, published, "weight_column", ", the weights of the full sample")
     for scale in listed(options.replicate_scale):
@@ -108,13 +109,13 @@ def _check_model(options: Options) -> None:
     _at_most_one(options.given("transform", "log"))
     if options.transform is not None:
         _check_transform(options)
-    if options.method == "likelihood" and options.bandwidth != "auto":
-        _refuse("`bandwidth` belongs to `method=kernel`, so leave it out")
+    if options.fitted_method == "likelihood" and options.bandwidth != "auto":
+        _refuse("`bandwidth` belongs to `method=kernel`, so leave it out, or give both")
 
 
 def _check_transform(options: Options) -> None:
     power = check_transform(options.transform)
-    if given := options.given("sd_column", "variance_column"):
+    if given := options.given(*PER_ROW):
         _refuse(
             f"`transform` needs one error for all the rows. With `{given[0]}`, use "
             "`log`"

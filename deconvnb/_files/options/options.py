@@ -32,7 +32,8 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
 Family = Literal["laplace", "normal", "empirical"]
 
 # Without repeated readings, one of these says how large the error is.
-_ERRORS = ("sd", "sd_column", "variance_column", "error_file", "error_share")
+PER_ROW = ("sd_column", "se_column", "variance_column")
+_ERRORS = ("sd", *PER_ROW, "error_file", "error_share")
 _COUNTS = ("trials_column", "exposure_column")
 
 DATA, GROUPS, MODEL, REPORT = "the data", "groups", "the model", "the report"
@@ -78,10 +79,17 @@ class Options:
         one_of(ERROR_FAMILIES),
         "FAMILY",
         "the family: laplace (default), normal, or with repeated readings, empirical. "
-        "With a transform the default is empirical, or for one reading, normal",
+        "With a transform the default is empirical, or for one reading, normal. For "
+        "standard errors it is normal",
     )
     sd: float | None = _error(NUMBER, "SD", "the error's standard deviation")
     sd_column: str | None = _error(NAME, "NAME", "an error sd for each row")
+    se_column: str | None = _error(
+        NAME,
+        "NAME",
+        "each estimate's standard error. The defaults are then normal error and the "
+        "likelihood method",
+    )
     variance_column: str | None = _error(NAME, "NAME", "an error variance for each row")
     error_file: Source | None = _error(
         TEXT, "FILE", "observed errors: a calibration or control sample"
@@ -111,7 +119,9 @@ class Options:
         FRACTIONS,
         "S",
         "what turns the replicates' sum of squared deviations into a variance: one "
-        "number, or one for each column",
+        "number, or one for each column. For R columns it is usually 1/R with BRR or a "
+        "bootstrap, 1/(R(1 - k)^2) with Fay's factor k, 4/R with successive "
+        "differences, (R - 1)/R with a simple jackknife, and 1 with a paired one",
         (),
     )
 
@@ -237,7 +247,15 @@ class Options:
             return "empirical"
         if self.transform is not None:
             return "normal" if self.error_sources else "empirical"
-        return "laplace"
+        return "laplace" if self.se_column is None else "normal"
+
+    @property
+    def fitted_method(self) -> Method:
+        """The method, with the default filled in."""
+        default: Method = (
+            "likelihood" if self.given("se_column", *_COUNTS) else "kernel"
+        )
+        return self.method or default
 
     @property
     def error_sources(self) -> list[str]:

@@ -11,9 +11,9 @@ import pandas as pd
 from ..._common import progress
 from ..._fit.plots import new_axes
 from ..data import Group, Rows
-from ..model import row_labels
+from ..model import row_labels, warn_of_default_family
 from ..options import Options
-from ..wording import Wording
+from ..wording import Wording, worded
 from . import pickles, plots, records, settings, text
 from .formats import row_formats, written
 from .single import Report
@@ -51,12 +51,14 @@ class Groups:
         file_warnings: list[str],
         bar: bool,
     ) -> None:
-        self.options = options
+        self.options, self.warnings = options, [*file_warnings]
+        with worded(wording, self.warnings):
+            warn_of_default_family(options)
         self.reports: dict[Hashable, Report] = {}
         self._refusals: dict[Hashable, str] = {}
         each = progress(groups, "Groups") if bar else groups
         added = [self._fit(group, wording, file_warnings) for group in each]
-        self.warnings = file_warnings + _gathered(groups, added)
+        self.warnings += _gathered(groups, added)
         if not self.reports:
             # A mistake in the design or the model gives every group the same reason.
             reason, *others = dict.fromkeys(self._refusals.values())
@@ -89,7 +91,7 @@ class Groups:
             self._refusals[group.key] = str(refusal)
             return [f"Not fitted: {refusal}"]
         self.reports[group.key] = report
-        return report.warnings[len(file_warnings) :]
+        return report.warnings[len(self.warnings) :]
 
     def _row(self, group: Group) -> dict[str, float]:
         """Each statistic and its limits, and then its values at other error shares."""

@@ -45,6 +45,7 @@ def settings(data: Data, options: Options, fit: Fit, reading_sd: float) -> Recor
         "error": {
             "family": options.noise,
             "sd": _finite(reading_sd),
+            "se_column": data.names.get("se_column"),
             "sd_column": data.names.get("sd_column"),
             "variance_column": data.names.get("variance_column"),
             "file": None if error_file is None else describe(error_file),

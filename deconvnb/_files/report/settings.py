@@ -122,7 +122,7 @@ def _error_size(data: Data, options: Options, reading_sd: float) -> str:
         return f"mean {data.errors.mean():.4g} and sd {sd}, {source}"
     if options.variance_column:
         return f"{source}, root mean square sd {sd}"
-    if options.sd_column:
+    if options.sd_column or options.se_column:
         return f"{source}, root mean square {sd}"
     return source if options.error_share is None else f"sd {sd}, {source}"
 
@@ -138,6 +138,7 @@ def _error_source(data: Data | Rows, options: Options) -> str:
         return f"sd {options.sd:.4g}"
     (option,) = options.error_sources
     kind = option.removesuffix("_column").removesuffix("s")
+    kind = "standard error" if kind == "se" else kind
     return f"{kind}s from {data.names[option]}"
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from ..._fit import check_table
 from ..._messages import naming, warn
 from ..data import Data, check_scale
-from ..model import fit_data, summarise, with_other_shares
+from ..model import fit_data, summarise, warn_of_default_family, with_other_shares
 from ..options import MODEL, REPORT, Options, check_options
 from ..wording import Wording, one_line, worded
 from . import pickles, plots, records, settings, text
@@ -54,13 +54,11 @@ class Report:
     def __init__(
         self, data: Data, options: Options, wording: Wording, file_warnings: list[str]
     ) -> None:
-        if options.method is None:
-            options = replace(
-                options, method="likelihood" if options.counted else "kernel"
-            )
+        options = replace(options, method=options.fitted_method)
         self._data, self._wording, self._file_warnings = data, wording, file_warnings
         self.options, self.warnings = options, [*file_warnings]
         with worded(wording, self.warnings, options.log):
+            warn_of_default_family(options)
             self.fit = fit_data(data, options)
             self.table = summarise(self.fit, options)
             word = partial(one_line, wording=wording, log=options.log)

@@ -18,7 +18,7 @@ _SCRIPT = "import pandas as pd, deconvnb as dn; t = pd.read_csv('data.csv'); "
 CASES = {
     "one sd": ("--column x --sd 0.5", "dn.deconvolve(t.x, dn.Laplace(sd=0.5))"),
     "an sd for each row": (
-        "--column x --sd-column sd",
+        "--column x --sd-column sd --error laplace",
         "dn.deconvolve(t.x, dn.Laplace(sd=t.sd))",
     ),
     "replicates": ("--replicates x y", "dn.deconvolve_replicates(t[['x', 'y']])"),
