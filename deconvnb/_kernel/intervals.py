@@ -15,9 +15,10 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from .._common import Array, Support
-from .._confidence import band_multiplier, point_multiplier, wilson_limits
+from .._confidence import band_multiplier, point_multiplier
 from .._laws import ErrorMix
 from .._protocols import Limits
+from .._sample import share_limits
 from .bandwidth.rules import select_bandwidth
 from .corners import warn_of_corner
 from .monotone import ProperDistribution
@@ -64,12 +65,12 @@ class KernelIntervals:
 
     def band(self, x: Array, level: float) -> Limits:
         """Limits that hold the whole CDF at once."""
-        return self._cdf_limits(x, band_multiplier(self._path, level, self._df))
+        return self._cdf_limits(x, band_multiplier(self._path, level, self._df), True)
 
-    def _cdf_limits(self, x: Array, multiplier: float) -> Limits:
+    def _cdf_limits(self, x: Array, multiplier: float, band: bool = False) -> Limits:
         z, estimate = self._spectrum.to_units(x), self._fit.cdf(x)
         limits = np.array(
-            [np.interp(z, self._nodes, c) for c in self._curves(multiplier)]
+            [np.interp(z, self._nodes, c) for c in self._curves(multiplier, band)]
         )
         limits[:, x <= self._support[0]] = 0
         limits[:, x >= self._support[1]] = 1
@@ -89,9 +90,9 @@ class KernelIntervals:
             crossing(lower), estimate
         )
 
-    def _curves(self, multiplier: float) -> tuple[Array, Array]:
-        n = self._spectrum.sample.n_independent
-        return wilson_limits(self._centre, self._variance, n, multiplier)
+    def _curves(self, multiplier: float, band: bool = False) -> tuple[Array, Array]:
+        sample = self._spectrum.sample
+        return share_limits(sample, self._centre, self._variance, multiplier, band)
 
 
 def _undersmoothed(fit: Spectrum, auto: bool) -> Spectrum:

@@ -13,8 +13,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._common import Array, Function
-from .._confidence import band_multiplier, point_multiplier, wilson_limits
+from .._confidence import band_multiplier, point_multiplier
 from .._protocols import Limits
+from .._sample import share_limits
 from .covariance import covariances
 from .distribution import SplineDistribution
 from .fisher_scoring import TINY, FittedModel
@@ -79,21 +80,21 @@ class LikelihoodIntervals:
 
     def band(self, x: Array, level: float) -> Limits:
         """Simultaneous limits for the CDF."""
-        return self._limits(x, band_multiplier(self._path, level, self._df))
+        return self._limits(x, band_multiplier(self._path, level, self._df), True)
 
-    def _curves(self, multiplier: float) -> Limits:
+    def _curves(self, multiplier: float, band: bool = False) -> Limits:
         """Limits on the nodes, with at least the binomial variance of exact data."""
         centre, n = self._centre, self._likelihood.n
         variance = np.maximum(self._variance, centre * (1 - centre) / n)
-        independent = self._sample.n_independent
-        low, high = wilson_limits(centre, variance, independent, multiplier)
+        low, high = share_limits(self._sample, centre, variance, multiplier, band)
         # A tail that holds a fraction of one observation may be empty.
         half = 0.5 / n
         return np.clip(2 * low - half, 0, low), np.clip(2 * high - 1 + half, high, 1)
 
-    def _limits(self, x: Array, multiplier: float) -> Limits:
+    def _limits(self, x: Array, multiplier: float, band: bool = False) -> Limits:
         z, cdf = self._estimate.to_standard(x), self._estimate.cdf(x)
-        low, high = (np.interp(z, self._nodes, c) for c in self._curves(multiplier))
+        curves = self._curves(multiplier, band)
+        low, high = (np.interp(z, self._nodes, c) for c in curves)
         lower, upper = self._basis.support
         low, high = np.where(x >= upper, 1.0, low), np.where(x <= lower, 0.0, high)
         return np.minimum(low, cdf), np.maximum(high, cdf)

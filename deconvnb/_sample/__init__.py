@@ -4,6 +4,7 @@
 - ``long_table`` and ``replicates``: from a table of repeated readings to such a sample.
 - ``box_cox``: the power that makes the error additive.
 - ``moments``: the moments (2.4) of W, with limits from ``reml`` if the sample is small.
+- ``shares``: limits for the CDF, from either method's variances.
 """
 
 from .box_cox import check_transform, from_scale, to_scale
@@ -11,6 +12,7 @@ from .long_table import LongTable
 from .moments import SampleMoments
 from .replicates import ERROR_FAMILIES, ReplicateTable, refuse_zeros
 from .sample import Sample, check_support
+from .shares import share_limits
 
 __all__ = [
     "ERROR_FAMILIES",
@@ -22,5 +24,6 @@ __all__ = [
     "check_transform",
     "from_scale",
     "refuse_zeros",
+    "share_limits",
     "to_scale",
 ]

@@ -9,9 +9,18 @@ from numpy.typing import ArrayLike
 
 from .._common import Array, as_floats, labels_of
 from .._messages import Message, Option, warn
-from .design import Clusters, Design, ReplicateWeights
+from .design import Clusters, Design, ReplicateWeights, blocks
 
 _FEW_DF = 4  # with fewer, Student's multiplier is over 3
+# The design effect of noise is 1/4 if the scale 1/R is taken for 4/R. Sound replicates
+# go under 1/3 only by correcting for a sample of over two thirds of the population.
+# Calibrating each replicate can raise it well above 1.
+_LEAST_EFFECT, _GREATEST_EFFECT = 1 / 3, 5
+_USUAL_SCALES = (
+    "With R replicates it is usually 1/R for BRR or a bootstrap, 1/(R(1 - k)^2) for "
+    "Fay's method with factor k, 4/R for successive differences, 1 for a paired "
+    "jackknife (JK2), and (R - 1)/R for a jackknife without strata"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +53,17 @@ class Survey:
             design = self._clusters(keep, equal if weights is None else weights)
         else:
             design = self._replicates(keep, weights)
-        if design.df < 1:
+        if design.nominal_df < 1:
             raise ValueError(
                 "The rows in use lie in a single cluster, or all replicates weight "
                 "them alike, so the design says nothing of their sampling error. "
                 "Analyse a larger group, or check the design."
             )
-        if design.df < _FEW_DF:
+        if design.nominal_df < _FEW_DF:
             warn(
-                f"The design leaves only {design.df} degree(s) of freedom, so the "
-                "intervals are very wide, and may have no ends. Check the design, or "
-                "analyse a group that is spread over more clusters."
+                f"The design leaves only {design.nominal_df} degree(s) of freedom, so "
+                "the intervals are very wide, and may have no ends. Check the design, "
+                "or analyse a group that is spread over more clusters."
             )
         return design
 
@@ -89,10 +98,12 @@ class Survey:
             raise ValueError("replicate_scale needs replicate_weights.")
         if weights is None:
             raise ValueError("replicate_weights needs the full sample's weights too.")
-        replicates = _replicate_shares(self.replicate_weights, keep)
-        scales = _scales(self.replicate_scale, replicates.shape[1])
-        _warn_if_off_centre(replicates, weights)
-        return ReplicateWeights(weights, replicates, scales)
+        changes, totals = _changes(self.replicate_weights, keep, weights)
+        scales = _scales(self.replicate_scale, totals.size)
+        design = ReplicateWeights(weights, changes, scales)
+        if design.nominal_df:  # without any, it is refused
+            _check_scatter(design, totals)
+        return design
 
 
 def _numbered(labels: Any, name: str, keep: Array) -> tuple[Array, Array]:
@@ -125,39 +136,48 @@ def _lonely(strata: Array | None) -> str:
     )
 
 
-def _replicate_shares(given: ArrayLike, keep: Array) -> Array:
-    """The replicate weights of the rows in use, with each column scaled to sum 1."""
-    table = as_floats(given, "replicate_weights")
-    if table.ndim != 2 or len(table) != keep.size or table.shape[1] < 2:
+def _changes(given: Any, keep: Array, weights: Array) -> tuple[Array, Array]:
+    """The replicates of the rows in use, scaled to sum 1, less their weights.
+
+    The totals that scaled them come second. Single weights may be negative.
+    """
+    table = given if hasattr(given, "shape") else as_floats(given, "replicate_weights")
+    if len(table.shape) != 2 or table.shape[0] != keep.size or table.shape[1] < 2:
         raise ValueError(
             f"replicate_weights must have a row for each of the {keep.size} rows and "
             f"at least two columns, but has shape {table.shape}."
         )
-    bad = (table < 0) | (keep[:, None] & ~np.isfinite(table))
-    if bad.any():
-        row, column = np.argwhere(bad)[0]
+    rows = np.flatnonzero(keep)
+    totals = np.sum([_read(table, rows[p]).sum(0) for p in blocks(rows.size)], axis=0)
+    if totals.min() <= 0:
         raise ValueError(
-            "replicate_weights must be finite and not negative, but the one in row "
-            f"{row}, column {column} is {table[row, column]:g}."
+            f"Replicate {totals.argmin() + 1} gives no weight to the rows in use: its "
+            f"total is {totals.min():g}, so it has no estimate. Check the column, or "
+            "analyse a larger group."
         )
-    table = table[keep]
-    totals = table.sum(axis=0)
-    if not totals.all():
+    changes = np.empty((rows.size, totals.size), np.float32)
+    for part in blocks(rows.size):
+        changes[part] = _read(table, rows[part]) / totals - weights[part, None]
+    return changes, totals
+
+
+def _read(table: Any, rows: Array) -> Array:
+    """The replicate weights at some positions, as finite floats."""
+    block = as_floats(getattr(table, "iloc", table)[rows], "replicate_weights")
+    if not np.isfinite(block).all():
+        row, column = np.argwhere(~np.isfinite(block))[0]
         raise ValueError(
-            f"Replicate {totals.argmin() + 1} gives no weight to any of the rows in "
-            "use, so it has no estimate. Analyse a larger group."
+            f"replicate_weights must be finite, but the one in row {rows[row]}, "
+            f"column {column} is {block[row, column]:g}."
         )
-    table /= totals
-    return table
+    return block
 
 
 def _scales(given: ArrayLike | None, count: int) -> Array:
     if given is None:
         raise ValueError(
             "replicate_weights needs replicate_scale, the factor on the sum of squared "
-            "deviations, which the agency publishes. With R replicates it is 1/R for "
-            "BRR or a bootstrap, 1/(R(1 - k)^2) for Fay's method with factor k, and "
-            "(R - 1)/R for a jackknife without strata."
+            f"deviations, which the agency publishes. {_USUAL_SCALES}."
         )
     scales = as_floats(given, "replicate_scale").ravel()
     if scales.size not in (1, count) or not np.all((scales > 0) & (scales < np.inf)):
@@ -171,13 +191,39 @@ def _scales(given: ArrayLike | None, count: int) -> Array:
     return np.broadcast_to(scales, count).copy()
 
 
-def _warn_if_off_centre(replicates: Array, weights: Array) -> None:
-    """Replicates scatter about the weights, so their average is far closer to them."""
-    changes, count = replicates - weights[:, None], replicates.shape[1]
-    common = np.sum(changes.mean(axis=1) ** 2)
-    if common > max(0.1, 4 / count) * np.sum(changes**2) / count + 1e-24:
+def _check_scatter(design: ReplicateWeights, totals: Array) -> None:
+    """Warn of replicates that are off centre, or that do not suit their scale.
+
+    Replicates scatter about the weights, so their average is far closer to them.
+
+    Strata and calibration can take the design effect of the data to 0, but that of
+    independent noise is 1 in any design, and depends on the weights alone. Dividing
+    each column by its own total distorts both figures if a group has few clusters, so
+    that is undone. The columns may have had different units, though, so the design
+    effect must be implausible either way.
+    """
+    weights, scales, count = design.weights, design.scales, totals.size
+    squares, common = np.zeros((2, count)), 0.0
+    for part in blocks(weights.size):
+        w, changes = weights[part, None], design.changes[part]
+        undivided = (w + changes) * (totals / totals.mean()) - w
+        squares += np.sum(np.square([changes, undivided]), axis=1)
+        common += np.sum(undivided.mean(axis=1) ** 2)
+    effects = squares @ scales / (weights @ weights)
+    if common > max(0.1, 4 / count) * squares[1].mean():
         warn(
             "The replicate weights do not scatter about the weights, so the intervals "
             "are wrong. Check that both belong to the same part of the survey. If the "
             "replicates are factors, multiply them by the weights first."
+        )
+    elif effects.max() < _LEAST_EFFECT or effects.min() > _GREATEST_EFFECT:
+        size, fault = ("small", "short") if effects[0] < 1 else ("large", "long")
+        warn(
+            Message(
+                f"The design effect is implausibly {size}: {effects[1]:.2g} for pure "
+                "noise, where it should be about 1. So the intervals are probably too "
+                f"{fault}. Check ",
+                Option("replicate_scale"),
+                f" against the survey's documentation. {_USUAL_SCALES}.",
+            )
         )

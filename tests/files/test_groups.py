@@ -66,6 +66,13 @@ def linearised(survey, inside):
     return mean, np.sqrt((totals.var() * totals.size()).sum())
 
 
+def satterthwaite(survey, inside):
+    """The degrees of freedom of pairs of clusters whose total weights are uneven."""
+    totals = survey["wt"].where(inside, 0).groupby([survey["stratum"], survey["psu"]])
+    variances = (totals.sum() ** 2).groupby("stratum").sum()
+    return variances.sum() ** 2 / (variances**2).sum()
+
+
 def assert_interval(found, mean, se, freedom):
     half = stats.t.ppf(0.975, freedom) * se
     assert_allclose([found["low"], found["high"]], [mean - half, mean + half])
@@ -80,7 +87,9 @@ def test_a_group_keeps_the_clusters_that_it_has_no_rows_in(result, survey):
     assert (women["group"], men["group"]) == ({"sex": "f"}, {"sex": "m"})
     for found, sex in (women, "f"), (men, "m"):
         assert found["subjects"] == (survey["sex"] == sex).sum()
-        assert_interval(found["mean"], *linearised(survey, survey["sex"] == sex), 7)
+        inside = survey["sex"] == sex
+        df = {"f": 7, "m": satterthwaite(survey, inside)}[sex]  # one cluster is all men
+        assert_interval(found["mean"], *linearised(survey, inside), df)
 
 
 @pytest.mark.parametrize("lacking", ["x1", "wt", "sex"])
@@ -89,7 +98,8 @@ def test_dropped_rows_still_count_in_the_design(result, survey, lacking):
     survey.to_csv("survey.csv", index=False)
     men = result(f"{DESIGN} --by sex")["groups"][1]
     inside = (survey["sex"] == "m") & survey[lacking].notna()
-    assert_interval(men["mean"], *linearised(survey, inside), 7)
+    df = satterthwaite(survey, inside)
+    assert_interval(men["mean"], *linearised(survey, inside), df)
     assert men["rows_in_no_group"] == 30 * (lacking == "sex")
 
 

@@ -49,8 +49,11 @@ def fit(design="both", group=True, error=ERROR, **options):
 
 
 def standard_error_of_mean(fit, freedom):
+    """Of the nominal degrees of freedom, uneven clusters keep only some."""
+    design = fit._sample.design
+    assert design.df <= design.nominal_df == freedom
     low, high = fit.summary(quantiles=[]).loc["mean", ["low", "high"]]
-    return (high - low) / 2 / stats.t.ppf(0.975, freedom)
+    return (high - low) / 2 / stats.t.ppf(0.975, design.df)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -188,7 +191,7 @@ FIRST = np.arange(420) == 0
         ({"replicate_scale": 1}, "needs replicate_weights"),
         (replicates(FAY, [1, 2]), "one for each of the 8"),
         (replicates(FAY, 0), "positive"),
-        (replicates(-FAY, SCALE), "not negative"),
+        (replicates(-FAY, SCALE), "its total is -"),
         (replicates(FAY.T, SCALE), "a row for each"),
         (replicates(FAY * [0, *[1] * 7], SCALE), "Replicate 1 gives no weight"),
         (replicates(np.tile(PEOPLE.weight, (4, 1)).T, 1), "weight them alike"),
