@@ -132,8 +132,9 @@ def test_exact_limits_leave_a_count_in_a_tail_of_the_stated_size(k):
 
 def test_the_scatter_of_two_models_adds_by_the_law_of_total_variance():
     rng = np.random.default_rng(6)
-    x = rng.exponential(size=300) + rng.normal(0, 0.5, 300)
-    average = dn.deconvolve(x, dn.Normal(sd=0.5), method="likelihood")._estimate
+    # The noise is large, so that no variance falls to the floor set by exact data.
+    x = rng.exponential(size=3000) + rng.normal(0, 1, 3000)
+    average = dn.deconvolve(x, dn.Normal(sd=1), method="likelihood")._estimate
     likelihood, two = average._likelihood, [average._fits[0], average._fits[-1]]
     (first, first_se), (second, second_se), (_, se) = (
         LikelihoodIntervals(

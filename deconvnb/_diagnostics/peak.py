@@ -21,8 +21,8 @@ from .rounding import Rounding
 NARROW_PEAK = "no peak too narrow to see"
 # In units of the error's spread from the mode: the bins' edges, and places for W.
 _EDGES, _TRUE = np.linspace(-5, 5, 31), np.linspace(-7, 7, 113)
-# Data whose range is within this factor of the error's leave W under 2/3 of its sd.
-_ENDS, _NARROW = np.array([0.01, 0.99]), 1.2
+# Data whose central range is within this factor of the error's leave W under 2/3 of its sd.
+_ENDS, _NARROW = np.array([0.05, 0.95]), 1.2
 _FEWEST_ROWS = 100  # fewer cannot tell even a single point of mass from a smooth peak
 _DF = 20  # about what a fit leaves to the histogram
 _MULTIPLICITY = (

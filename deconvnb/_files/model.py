@@ -26,6 +26,7 @@ from .._sample.box_cox import (
 )
 from .._sample.long_table import LongTable, as_long_table
 from .data import Data
+from .occasions import reference
 from .options import Options
 
 _FACTOR = 1.5  # by which a wrong share moves the ratio of the two variances
@@ -52,10 +53,9 @@ def fit_data(data: Data, options: Options) -> Fit:
         if data.counts.max() < 2:
             raise ValueError("no subject has two readings, so the error is unknown")
         table: Any = _table(data, options.log, outsiders)
-        occasions = options.has_occasions
-        return deconvolve_replicates(
-            table, options.family, occasions=occasions, **settings
-        )
+        settings["occasions"] = options.has_occasions
+        settings["reference_occasion"] = reference(data, options)
+        return deconvolve_replicates(table, options.family, **settings)
 
     x = data.readings.to_numpy()[:, 0]
     x = np.log(x) if options.log else x

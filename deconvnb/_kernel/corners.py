@@ -22,6 +22,7 @@ _INSIDE = 1.5, 3.5  # bandwidths from a jump, between which the estimate shows f
 _STEEP = 0.75  # that height, as a share of the highest density
 _MARGIN = 1.5  # on the share carried across, since f and the jump's place are uncertain
 _LEAST = 0.01, 0.6  # a smaller share, or multiple of 1 / √n, does not matter
+_MOST = 0.07  # intervals for larger shares cover well enough even at a jump
 _LEVELS = np.linspace(0, 1, 201)
 
 
@@ -39,7 +40,7 @@ def leaks(spectrum: Spectrum, law: Distribution, support: Support) -> Array:
         known = abs(x[jump] - support[side]) < _INSIDE[1] * spectrum.bandwidth
         steep = heights[jump] > _STEEP * heights.max()
         if steep and not known and _LEVELS[jump] >= least:
-            shares[side] = _LEVELS[jump]
+            shares[side] = min(_LEVELS[jump], _MOST)
     return shares
 
 

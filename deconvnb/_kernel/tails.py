@@ -9,7 +9,7 @@ from .._messages import IfLog, Message, Text, warn
 from .._protocols import Estimate
 from .remedies import LIKELIHOOD
 
-_TAIL = 0.1 - 1e-9  # the 10% and 90% points, which every summary gives, are not in it
+_TAIL = 0.05 - 1e-9  # the 5% and 95% points, which reports often give, are not in it
 
 
 def warn_if_run_out(estimate: Estimate, support: Support, u: Array, x: Array) -> None:

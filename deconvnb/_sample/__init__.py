@@ -5,6 +5,7 @@
 - ``box_cox``: the power that makes the error additive.
 - ``moments``: the moments (2.4) of W, with limits from ``reml`` if the sample is small.
 - ``homogeneity``: whether the true values differ at all.
+- ``shares``: limits for the CDF, from either method's variances.
 """
 
 from .box_cox import check_transform, from_scale, to_scale
@@ -13,6 +14,7 @@ from .long_table import LongTable
 from .moments import SampleMoments
 from .replicates import ERROR_FAMILIES, ReplicateTable, refuse_zeros
 from .sample import NOT_FREQUENCIES, Sample, check_support
+from .shares import share_limits
 
 __all__ = [
     "ERROR_FAMILIES",
@@ -26,5 +28,6 @@ __all__ = [
     "from_scale",
     "heterogeneity",
     "refuse_zeros",
+    "share_limits",
     "to_scale",
 ]

@@ -140,7 +140,7 @@ def test_a_likely_missing_value_code_is_one_line_of_warning(run, data):
 
 
 def test_undefined_and_unbounded_figures_are_null(result, data):
-    sd = 1.02 * data["intake"].std()
+    sd = 1.2 * data["intake"].std()
     found = result(f"data.csv --column intake --sd {sd} --quantiles 0.0001")
     assert found["sd"]["corrected"] is None and found["quantiles"][0]["low"] is None
     assert any("negative" in warning for warning in found["warnings"])

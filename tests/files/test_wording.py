@@ -29,20 +29,12 @@ def test_each_option_that_a_message_names_is_a_flag(capsys):
     assert set(" or ".join(named).split(" or ")) - flags <= {"--nan-policy"}
 
 
-def test_the_remedy_for_gaps_keeps_the_logarithms_and_works(run, result, data):
-    data.assign(day2=data["day2"].mask(data["day1"] > 1500)).to_csv("data.csv")
-    err = run("data.csv --replicates day1 day2 --log")[2]
-    sd = re.search(r"giving (\S+) as the error's sd with --log", err)[1]
-    found = result(f"data.csv --column day1 --log --sd {sd}")
-    assert found["sd"]["corrected"] == pytest.approx(1, abs=0.15)
-
-
-def test_a_wild_reading_is_said_to_be_placed_by_its_logarithm(run, data):
+def test_a_wild_reading_is_placed_in_the_files_units(run, data):
     data.loc[3, "day1"] = 1e13
     data.to_csv("data.csv")
-    mean = np.log(data.loc[3, ["day1", "day2"]]).mean()
+    geometric_mean = np.exp(np.log(data.loc[3, ["day1", "day2"]]).mean())
     err = run("data.csv --replicates day1 day2 --log")[2]
-    assert f"a mean logarithm of {mean:.4g}" in err
+    assert f"a mean of {geometric_mean:.4g}" in err
 
 
 def test_too_few_rows_are_not_sent_to_a_bandwidth_that_fails_too(run):

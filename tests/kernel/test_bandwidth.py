@@ -188,12 +188,12 @@ def test_rows_with_tiny_weights_do_not_count():
 
 
 @pytest.mark.parametrize("rule", RULES)
-def test_a_sample_variance_just_below_the_errors_gives_a_warning(rule):
+def test_a_sample_variance_just_below_the_errors_is_no_fault(rule):
     error = dn.SymmetricGamma(6)
     x = observe(MODELS[1], error, 100)
     x *= np.sqrt(0.9 * error.var() / x.var(ddof=1))
-    with pytest.warns(dn.DeconvolutionWarning, match="below the error variance"):
-        fit = dn.deconvolve(x, error, bandwidth=rule)
+    fit = dn.deconvolve(x, error, bandwidth=rule)
+    assert fit.summary().loc["sd", ["corrected", "low"]].tolist() == [0, 0]
     assert regret(fit.bandwidth, MODELS[1], error, 100, fit.kernel) < 3
 
 

@@ -43,6 +43,9 @@ def assert_holds(found, expected):
     if isinstance(expected, dict):
         for key in expected:
             assert_holds(found[key], expected[key])
+    elif isinstance(expected, list):
+        for item, before in zip(found, expected, strict=True):
+            assert_holds(item, before)
     elif isinstance(expected, float):
         assert found == pytest.approx(expected)
     else:
@@ -105,7 +108,11 @@ def test_a_released_call_makes_the_report_that_it_made(stored, tmp_path, monkeyp
     monkeypatch.chdir(tmp_path)
     remade = reports_of_8a12824(write_files(np.random.default_rng(2008)))
     for kind, (report, _) in stored["8a12824"].items():
-        assert remade[kind].settings() == report.settings()
+        # A stored long table has its occasions' numbers, and not their names.
+        settings = (
+            report.settings().replace("   1:", "   day1:").replace(", 2:", ", day2:")
+        )
+        assert remade[kind].settings() == settings
         assert remade[kind].table.index.equals(report.table.index)
         assert_near(remade[kind].table["corrected"], report.table)
 

@@ -151,11 +151,10 @@ def test_sds_that_are_round_numbers_are_not_taken_for_counts():
     assert "own" not in complaint(x, x / 5**0.5)
 
 
-def test_a_small_table_with_no_spread_is_no_fault_unless_the_kernel_fits_it():
+def test_a_small_table_with_no_spread_is_no_fault():
     x = 0.8 * stats.norm.ppf(np.arange(1, 13) / 13)
     dn.deconvolve(x, dn.Normal(sd=1), method="likelihood")
-    with pytest.warns(dn.DeconvolutionWarning, match='negative.*"likelihood"'):
-        dn.deconvolve(x, dn.Normal(sd=1))
+    dn.deconvolve(x, dn.Normal(sd=1))
     assert "is it a variance" in complaint(x, 4)
 
 

@@ -21,6 +21,7 @@ class Data:
     dropped: dict[str, "pd.Index[Any]"]  # the other rows, by reason
     subjects: "pd.Index[Any]"  # their names, or else the numbers of their rows
     long: LongTable | None = None  # if a subject has several rows
+    occasions: list[str] | None = None  # their labels, by their numbers in ``long``
     errors: Array | None = None  # from the error file
     design: DesignLabels | None = None  # of the whole file
     places: Array | None = None  # in that design

@@ -15,7 +15,7 @@ from .data import Data
 from .design import DesignLabels, find_design
 from .error_names import warn_of_name
 from .sources import describe, read, read_errors
-from .subjects import as_long, distinct, of_each_subject, refuse_if_no_repeats
+from .subjects import as_long, distinct, in_order, of_each_subject, refuse_if_no_repeats
 from .suspect import (
     warn_of_bias,
     warn_of_codes,
@@ -111,8 +111,8 @@ class Rows:
         """Arrange the rows that can be used with one for each subject."""
         subjects, index = self.in_use("subject_column"), self.readings.index
         sizes, long = self.in_use("trials_column", "exposure_column"), None
+        occasions = self.in_use("occasion_column")
         if subjects is not None and self.long and len(subjects):
-            occasions = self.in_use("occasion_column")
             long = as_long(self.readings.iloc[:, 0], subjects, occasions)
             index = index if long.index is None else long.index
         elif subjects is not None:
@@ -139,6 +139,7 @@ class Rows:
             dropped=self.dropped,
             subjects=index,
             long=long,
+            occasions=None if occasions is None else [*map(str, in_order(occasions))],
             errors=self.errors,
             design=self.design,
             places=of_subjects(places, "place in the design"),

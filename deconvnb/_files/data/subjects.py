@@ -61,7 +61,7 @@ def _number_occasions(
     occasions: "pd.Series[Any]", subjects: "pd.Series[Any]", rows: Array
 ) -> Array:
     """Number each reading's occasion, in the natural order of their names."""
-    labels = sorted(occasions.unique(), key=natural)
+    labels = in_order(occasions)
     columns = occasions.map({label: i for i, label in enumerate(labels)}).to_numpy()
     if len(labels) > max(len(occasions) / 2, 20):
         raise ValueError(
@@ -82,6 +82,11 @@ def _number_occasions(
         )
     warn_of_labels(occasions)
     return columns
+
+
+def in_order(occasions: "pd.Series[Any]") -> list[Any]:
+    """The occasions' labels, in the order of their numbers."""
+    return sorted(occasions.unique(), key=natural)
 
 
 def natural(label: object) -> tuple[float, str]:

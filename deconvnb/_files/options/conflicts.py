@@ -106,6 +106,11 @@ def _check_model(options: Options) -> None:
         if not options.occasions:
             needs = naming(f" needs {_REPEATS}")
             raise ValueError(Message(Option("occasions", False), needs))
+    if options.reference_occasion is not None and not options.has_occasions:
+        _refuse(
+            "`reference_occasion` needs occasions that have shifts, from `replicates` "
+            "or `occasion_column`"
+        )
     _at_most_one(options.given("transform", "log"))
     if options.transform is not None:
         _check_transform(options)

@@ -21,7 +21,7 @@ from ..wording import in_flags
 
 
 @dataclass(frozen=True)
-class Kind:
+class ValueType:
     """A kind of value: how argparse reads it, and how one from Python is checked."""
 
     arguments: dict[str, Any]
@@ -70,7 +70,7 @@ def _fraction(text: str) -> float:
         raise argparse.ArgumentTypeError(why) from None
 
 
-def one_of(choices: Sequence[str]) -> Kind:
+def one_of(choices: Sequence[str]) -> ValueType:
     """The kind of an option that takes one of a few words."""
 
     def check(value: object, asked: Option) -> object:
@@ -78,23 +78,23 @@ def one_of(choices: Sequence[str]) -> Kind:
             raise ValueError(Message(asked, f" must be one of {', '.join(choices)}"))
         return value
 
-    return Kind({"choices": choices, "type": str.lower}, check)
+    return ValueType({"choices": choices, "type": str.lower}, check)
 
 
 _SEVERAL = {"nargs": "+", "action": "extend"}
-TEXT = Kind({})
-WORDS = Kind(_SEVERAL)
-NUMBER = Kind({"type": float}, _number)
-NUMBERS = Kind(_SEVERAL | {"type": float}, _numbers)
-FRACTIONS = Kind(_SEVERAL | {"type": _fraction}, _numbers)
-NUMBER_OR_WORD = Kind({"type": _number_or_word})
-SWITCH = Kind({"action": "store_const"}, _switch)
-NAME = Kind({}, _name)
-NAMES = Kind(_SEVERAL, _names)
+TEXT = ValueType({})
+WORDS = ValueType(_SEVERAL)
+NUMBER = ValueType({"type": float}, _number)
+NUMBERS = ValueType(_SEVERAL | {"type": float}, _numbers)
+FRACTIONS = ValueType(_SEVERAL | {"type": _fraction}, _numbers)
+NUMBER_OR_WORD = ValueType({"type": _number_or_word})
+SWITCH = ValueType({"action": "store_const"}, _switch)
+NAME = ValueType({}, _name)
+NAMES = ValueType(_SEVERAL, _names)
 
 
 def option(
-    section: str, kind: Kind, placeholder: str, meaning: str, default: Any = None
+    section: str, kind: ValueType, placeholder: str, meaning: str, default: Any = None
 ) -> Any:
     """Declare an option. ``placeholder`` stands for its value in the command's help."""
     about = {"section": section, "kind": kind, "value": placeholder, "help": meaning}

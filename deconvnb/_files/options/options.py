@@ -158,6 +158,9 @@ class Options:
         "a subject's readings are exchangeable: remove no shift between columns",
         True,
     )
+    reference_occasion: str | None = _model(
+        NAME, "NAME", "the result refers to this occasion's level, not to their average"
+    )
     lower_bound: float | None = _model(NUMBER, "X", "no true value is below this")
     upper_bound: float | None = _model(NUMBER, "X", "no true value is above this")
     bandwidth: Bandwidth = _model(

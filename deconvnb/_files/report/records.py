@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..._fit import Fit
 from ..data import Data, describe
+from ..occasions import shifts
 from ..options import Options
 from ..reader import listed
 
@@ -42,6 +43,8 @@ def settings(data: Data, options: Options, fit: Fit, reading_sd: float) -> Recor
         "method": fit.method,
         "transform": power,
         "occasions": options.has_occasions,
+        "reference_occasion": options.reference_occasion,
+        "shifts": shifts(data, options).to_dict() if options.has_occasions else None,
         "error": {
             "family": options.noise,
             "sd": _finite(reading_sd),

@@ -3,16 +3,20 @@
 from collections.abc import Collection
 from typing import TypeAlias
 
+import pandas as pd
+
 from ..._common import Array
 from ..._fit import Fit
 from ..._messages import naming
 from ..data import Data, Rows, describe
+from ..occasions import shifts
 from ..options import Options
 from ..reader import listed
 from ..wording import Wording, one_line
 from .formats import printable
 
 Lines: TypeAlias = list[tuple[str, str]]  # a heading, and what stands beside it
+_MOST_SHIFTS = 6  # more are given as a range
 
 
 def quantity(data: Data | Rows) -> str:
@@ -32,6 +36,8 @@ def of_fit(data: Data, options: Options, fit: Fit, reading_sd: float) -> str:
     if options.has_occasions and data.long and data.long.occasions is not None:
         count = data.long.occasions.max() + 1
         lines += [("Occasions", f"{count} in {data.names['occasion_column']}")]
+    if options.has_occasions:
+        lines += [("Shifts", _shifts(shifts(data, options))), ("", _level(options))]
     lines += _assumptions(data, options, _error_size(data, options, reading_sd))
     lines += _model([fit], options, "chosen from the data")
     if fit.bandwidth is not None:
@@ -45,6 +51,11 @@ def of_groups(rows: Rows, options: Options, count: int, fits: list[Fit]) -> str:
     for heading in "Subject", "Occasion", "Threshold":
         if name := rows.names.get(f"{heading.lower()}_column"):
             lines += [(f"{heading}s", f"from {name}")]
+    if options.has_occasions:
+        lines += [
+            ("Shifts", "between occasions, within each group"),
+            ("", _level(options)),
+        ]
     lines += _assumptions(rows, options, _error_source(rows, options))
     return _headed(lines + _model(fits, options, "chosen for each group"))
 
@@ -57,6 +68,18 @@ def _span(values: Collection[float] | Array, spec: str) -> str:
     """The least and the greatest of some numbers, or one if they look the same."""
     least, greatest = format(min(values), spec), format(max(values), spec)
     return least if least == greatest else f"{least} to {greatest}"
+
+
+def _shifts(found: "pd.Series[float]") -> str:
+    if len(found) > _MOST_SHIFTS:
+        return f"from {found.min():+z.4g} to {found.max():+z.4g}"
+    return ", ".join(f"{name}: {shift:+z.4g}" for name, shift in found.items())
+
+
+def _level(options: Options) -> str:
+    name = options.reference_occasion
+    level = "the occasions' average level" if name is None else f"the level of {name}"
+    return f"the results refer to {level}"
 
 
 def _model(fits: list[Fit], options: Options, chosen: str) -> Lines:
