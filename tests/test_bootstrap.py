@@ -80,3 +80,22 @@ def test_a_long_run_shows_progress(capsys, monkeypatch):
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
         FIT.bootstrap(**{"statistic": dn.Fit.mean, "n_resamples": 3} | arguments)
+
+
+def test_every_way_to_a_statistic_has_the_same_truth():
+    fit = dn.deconvolve(X, dn.Normal(sd=0.8), bandwidth="normal-reference")
+
+    def three_ways(f):
+        centred = f.raw.moment(2) - f.raw.moment(1) ** 2
+        return [f.std(), f.summary(quantiles=[]).corrected["sd"], centred**0.5]
+
+    for limit in fit.bootstrap(three_ways, 5, 0, method="basic").confidence_interval:
+        assert_allclose(limit, limit[0])
+
+
+def test_the_default_limits_span_the_basic_and_the_percentile_ones():
+    default, *others = (
+        FIT.bootstrap(lambda f: f.ppf(0.99), 20, 0, method=m).confidence_interval
+        for m in (None, "basic", "percentile")
+    )
+    assert_allclose(default, [np.min(others), np.max(others)])

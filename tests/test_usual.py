@@ -185,7 +185,8 @@ def test_few_repeated_subjects_still_give_a_power_and_a_useful_interval():
     low, high = fit.cdf_interval(110)
     assert fit.transform < 0.1  # the readings are lognormal
     assert low < stats.lognorm(0.4, scale=130).cdf(110) < high
-    assert low > 0 and high < 0.7
+    # So few repeats cannot rule out that all have one usual value, which is above 110.
+    assert low == fit.summary().loc["sd", "low"] == 0 and high < 0.7
 
 
 def test_the_bootstrap_keeps_a_given_bandwidth_on_its_own_scale():

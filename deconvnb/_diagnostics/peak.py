@@ -21,8 +21,8 @@ from .rounding import Rounding
 NARROW_PEAK = "no peak too narrow to see"
 # In units of the error's spread from the mode: the bins' edges, and places for W.
 _EDGES, _TRUE = np.linspace(-5, 5, 31), np.linspace(-7, 7, 113)
-# Data whose central range is within this factor of the error's leave W under 2/3 of its sd.
-_ENDS, _NARROW = np.array([0.05, 0.95]), 1.2
+# If the data are within this factor as wide as the error, W has under 2/3 of its sd.
+_ENDS, _NARROW = np.array([[0.01, 0.1], [0.99, 0.9]]), 1.2
 _FEWEST_ROWS = 100  # fewer cannot tell even a single point of mass from a smooth peak
 _DF = 20  # about what a fit leaves to the histogram
 _MULTIPLICITY = (
@@ -40,7 +40,8 @@ def no_narrow_peak(sample: Sample, error: PooledError, rounding: Rounding) -> Fi
     if rounding.step > resolution:
         return Finding(NARROW_PEAK, "The data are rounded too coarsely to tell.")
     # A law that is narrow as a whole is no fault, since the limits allow for no spread.
-    if np.ptp(sample.quantiles(_ENDS)) < _NARROW * np.ptp(error.quantiles(_ENDS)):
+    data, noise = sample.quantiles(_ENDS), error.quantiles(_ENDS)
+    if np.all(data[1] - data[0] < _NARROW * (noise[1] - noise[0])):
         return Finding(NARROW_PEAK, "The true values vary too little to tell.")
     x, masses = sample.thinned
     mode = _mode(x, masses, error.spread)

@@ -15,7 +15,7 @@ from typing import Any, NoReturn, get_args
 from .analysis import make_groups, make_report, request
 from .data import BUNDLED
 from .options import DATA, REPORT, Options
-from .options.declaration import SWITCH, Kind, add_flag, one_of, option
+from .options.declaration import SWITCH, ValueType, add_flag, one_of, option
 from .output import (
     SUFFIXES,
     check_targets,
@@ -48,7 +48,7 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f"{message}. See deconvnb --help")
 
 
-_PATH = Kind({"type": Path})
+_PATH = ValueType({"type": Path})
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ import numpy as np
 
 from .._common import Array, normal_multiplier
 from .._confidence import DiscreteLaws
+from .._diagnostics.finding import SIGNIFICANT
 from .._kinds import Kind
 from .._likelihood import ModelAverage
 from .._messages import collected_warnings
@@ -77,6 +78,8 @@ class JoinedLimits:
 
     def sd(self, level: float) -> tuple[float, float]:
         low, high = self._own.sd(level)
+        if np.isnan(high) and self._heterogeneity > -SIGNIFICANT:  # so only by chance
+            high = max((one.sd(level)[1] for one in self._second_opinion), default=high)
         if self._homogeneous(level) and high >= 0:
             return 0.0, high
         if self._kernel is None:

@@ -22,7 +22,9 @@ _INSIDE = 1.5, 3.5  # bandwidths from a jump, between which the estimate shows f
 _STEEP = 0.75  # that height, as a share of the highest density
 _MARGIN = 1.5  # on the share carried across, since f and the jump's place are uncertain
 _LEAST = 0.01, 0.6  # a smaller share, or multiple of 1 / √n, does not matter
-_MOST = 0.07  # intervals for larger shares cover well enough even at a jump
+# Intervals for larger shares cover well enough even beside a jump. That holds up to a
+# leak of this multiple of 1 / √n, beyond which the share grows in proportion.
+_TAIL, _LARGE = 0.09, 1.2
 _LEVELS = np.linspace(0, 1, 201)
 
 
@@ -40,10 +42,17 @@ def leaks(spectrum: Spectrum, law: Distribution, support: Support) -> Array:
         known = abs(x[jump] - support[side]) < _INSIDE[1] * spectrum.bandwidth
         steep = heights[jump] > _STEEP * heights.max()
         if steep and not known and _LEVELS[jump] >= least:
-            shares[side] = min(_LEVELS[jump], _MOST)
+            shares[side] = _LEVELS[jump]
     return shares
 
 
-def less_leak(lower_limit: Array, leak: float) -> Array:
-    """A tail's limit is 0 up to four fifths of the leak, and unchanged beyond it."""
-    return np.clip(5 * lower_limit - 4 * leak, 0, lower_limit) if leak else lower_limit
+def less_leak(lower_limit: Array, estimate: Array, leak: float, n: float) -> Array:
+    """The limit for a tail's share, which is 0 where it is under the leak.
+
+    Steep ramps, and not steps, join that to the limit as it was.
+    """
+    if not leak:
+        return lower_limit
+    tail = _TAIL * max(1, leak * math.sqrt(n) / _LARGE)
+    ramps = 10 * lower_limit - 9 * leak, 20 * estimate - 19 * tail
+    return np.asarray(np.clip(np.maximum(*ramps), 0, lower_limit))

@@ -107,7 +107,9 @@ class KernelIntervals:
     def _curves(self, multiplier: float, band: bool = False) -> tuple[Array, Array]:
         sample = self._spectrum.sample
         low, high = share_limits(sample, self._centre, self._variance, multiplier, band)
-        return less_leak(low, self._leaks[0]), 1 - less_leak(1 - high, self._leaks[1])
+        (left, right), n = self._leaks, sample.n_independent
+        cdf = self._fit.cdf(self._spectrum.from_units(self._nodes))
+        return less_leak(low, cdf, left, n), 1 - less_leak(1 - high, 1 - cdf, right, n)
 
 
 @cache

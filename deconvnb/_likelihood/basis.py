@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 from scipy.interpolate import BSpline
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array
 from scipy.special import ndtr
 
 from .._common import Array, Support
@@ -155,11 +155,11 @@ class Basis(Standardisation):
 
     def average(self, values: Array) -> Array:
         """∫ f B_k for each k, from f at the ``points`` (along the first axis)."""
-        return np.asarray(self._weights @ values)
+        return np.asarray(self._weights @ values)[self._used]
 
     @cached_property
-    def _weights(self) -> csr_array:
+    def _weights(self) -> csc_array:
         heights = BSpline.design_matrix(self.points, clamped(self.edges, 2), 2)
         heights.data *= np.repeat(np.diff(self.edges), 6)  # 2 points, under 3 splines
         heights.data /= np.bincount(heights.indices, heights.data)[heights.indices]
-        return csr_array(heights.T)[self._used]
+        return heights.T

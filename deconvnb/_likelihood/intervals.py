@@ -141,8 +141,9 @@ class LikelihoodIntervals:
         mean = float(c @ self._masses)
         size = np.ptp(c)  # divided out, lest an outlier's powers overflow
         unit = (c - mean) / size
-        of_exact_data = self._masses @ unit**2 / self._likelihood.n
-        variance = max(unit @ self._covariance @ unit, of_exact_data)
+        variance = max(unit @ self._covariance @ unit, 0)
+        if self._sample.design is None:  # a model's tail must not beat exact data's
+            variance = max(variance, self._masses @ unit**2 / self._likelihood.n)
         return mean, float(size * np.sqrt(variance))
 
     def _critical_values(self, level: float) -> Array:

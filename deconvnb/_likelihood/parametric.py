@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import expit, ndtr
 
-from .._common import Array
+from .._common import Array, Function
 
 LogMasses = tuple[Array, Array]  # log p, and ∂ log p / ∂β
 _DIFFERENCE = 1e-7  # the step of a forward difference
@@ -60,6 +60,12 @@ def _lognormal(cuts: Array, parameters: Array) -> Array:
     """A shifted lognormal, of either skew: log(1 + skew × z) / skew is normal."""
     z, skew = _standardised(cuts, parameters), _off_zero(parameters[2])
     return _from_probits(_log1p(skew * z) / skew)
+
+
+def _log_logistic(cuts: Array, parameters: Array) -> Array:
+    """The same with a logistic law, whose long tail falls only as a power."""
+    z, skew = _standardised(cuts, parameters), _off_zero(parameters[2])
+    return _from_probits(1.8 * _log1p(skew * z) / skew, expit)
 
 
 def _gamma(cuts: Array, parameters: Array) -> Array:
@@ -155,11 +161,14 @@ def _log1p(values: Array) -> Array:
     )
 
 
-def _from_probits(probits: Array) -> Array:
-    """Log masses from the probits of the CDF, for an edge steeper than the basis."""
+def _from_probits(probits: Array, cdf: Function = ndtr) -> Array:
+    """Log masses from the CDF's probits, or the like for another symmetric ``cdf``.
+
+    Unlike a density at the midpoints, these suit an edge steeper than the basis.
+    """
     above = ~np.signbit(probits)
     # The CDF, less 1 above the median, which keeps the digits of both tails.
-    tails = np.copysign(ndtr(-np.abs(probits)), -probits)
+    tails = np.copysign(cdf(-np.abs(probits)), -probits)
     masses = tails[:, 1:] - tails[:, :-1] + (above[:, 1:] != above[:, :-1])
     return np.asarray(np.log(np.abs(masses) + _NOTHING))
 
@@ -179,4 +188,5 @@ FAMILIES = (
     _free_mixture(1.3, 3),
     _separated_mixture(0.9, [-0.9, 0.9], 0.45),
     _separated_mixture(0.15, [-1.2, 0.0, 1.2], 0.3),
+    by_differences(0.5, _log_logistic, (*_LOCATION_SCALE, 0.7)),
 )

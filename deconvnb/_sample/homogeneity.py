@@ -2,14 +2,14 @@
 
     Q = Σ_i (x_i - pooled mean)² / σ_i²
 
-It is referred to a scaled chi-squared law, whose degrees of freedom are cut for
-weights, clusters, an error with heavy tails and an estimated variance (Satterthwaite).
+It is referred to an F law, whose first degrees of freedom are cut for weights,
+clusters and an error with heavy tails. The second are those of an estimated variance.
 """
 
 from contextlib import suppress
 
 import numpy as np
-from scipy.special import chdtr, ndtri
+from scipy.special import fdtr, ndtri
 
 from .sample import Sample
 
@@ -31,6 +31,6 @@ def heterogeneity(sample: Sample) -> float:
         kurtosis = np.nan_to_num(law.centred_moment(4) / law.var() / law.var(), nan=3)
     with np.errstate(over="ignore"):
         mean_square = sample.mean(x**2 / noise) * n / (n - 1)
-    of_error = max(sample.error_design_effect, 1) / sample.error.calibration_size
-    df = 1 / (max(kurtosis - 1, 2) / 2 / (n - 1) + of_error)
-    return float(ndtri(chdtr(df, mean_square * df)))
+    df = (n - 1) * 2 / max(kurtosis - 1, 2)
+    error_df = sample.error.calibration_size / max(sample.error_design_effect, 1)
+    return float(ndtri(fdtr(df, min(error_df, 1e4 * df), min(mean_square, 1e100))))

@@ -42,13 +42,16 @@ def test_a_stored_fit_gives_what_it_gave(stored, name):
         del found["summary of moments"]
         mean, sd = np.transpose(expected["summary of moments"])[1]
         assert_allclose([fit.raw.moment(1), fit.raw.moment(2)], [mean, mean**2 + sd**2])
-    # Limits in a steep tail used to miss at a jump, and those under 7% may now be lower.
+    # Limits for a share under 10% missed beside a jump, and may now reach lower.
     for key in "cdf_interval", "cdf_band":
-        low, before = np.array(found[key][0]), expected[key][0]
-        found[key][0] = np.where(np.less(before, 0.07), np.maximum(low, before), low)
-    found["ppf_interval"][1][0] = min(
-        found["ppf_interval"][1][0], expected["ppf_interval"][1][0]
-    )
+        low, in_tail = found[key][0], np.less(expected["cdf"], 0.1)
+        found[key][0] = np.where(in_tail, np.maximum(low, expected[key][0]), low)
+    highs = found["ppf_interval"][1]
+    highs[0] = min(highs[0], expected["ppf_interval"][1][0])
+    below, above = found["summary"][5:]
+    if below[1] < 0.1:
+        below[2] = max(below[2], expected["summary"][5][2])
+        above[3] = min(above[3], expected["summary"][6][3])
     for key, value in found.items():
         assert_allclose(value, expected[key], rtol=1e-6, atol=1e-8, err_msg=key)
 

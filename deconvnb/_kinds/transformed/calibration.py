@@ -36,6 +36,8 @@ def factors(
     for _ in range(5):  # the cap depends on the factor, but little
         robust *= observed / (np.minimum(robust * implied, cap).mean(axis=0) @ masses)
     allowed = _AGREEMENT * math.log(high / max(low, high / 100)) / 1.35 / root_n
+    if np.max(means.shares * means.x) > means.mean(means.x) / root_n:
+        allowed = 0  # one subject alone moves the mean by more than chance would
     gap = math.log(plain / robust)
     if abs(gap) <= allowed:
         return plain, plain
