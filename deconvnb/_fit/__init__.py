@@ -3,6 +3,7 @@
 - ``fit``: ``make_fit`` and ``Fit``. Read it first.
 - ``settings``: what the caller chose, and ``methods``: the estimate that follows;
 - ``distribution``: the methods of a frozen ``scipy.stats`` distribution;
+- ``limits``: the method's confidence limits, and what is joined to them;
 - ``diagnosis``, ``bootstrap``, ``display``, ``plots`` and ``pickles``: one job each.
 
 Nothing here asks what kind the data are.

@@ -112,7 +112,7 @@ class ScipyMethods(Frozen):
         The kernel method's is (2.4), which no bandwidth or bound alters; where the
         rows' variances differ more than twofold, it weights them by their precision.
         With the likelihood method or a transform, it is that of the fitted
-        distribution.
+        distribution, which a transform scales to have the mean reading as its mean.
         """
         r = whole(_one_of(order=order, r=r), "The order r")
         if (value := moment_about_zero(self._law.moments, r)) < 0 and r % 2 == 0:

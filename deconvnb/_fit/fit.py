@@ -141,9 +141,9 @@ class Fit(ScipyMethods):
         method : {"basic", "percentile"}, optional
             "basic" subtracts the refits' errors from the estimate, which removes the
             part of the smoothing bias that the fit can show. "percentile" stays in the
-            statistic's range, but is biased twice. By default the limits span both the
-            refits' errors added to the estimate and those subtracted from it, since
-            either alone can cover too seldom.
+            statistic's range, but is biased twice. By default the larger of the basic
+            limits' two distances is used on both sides, since either interval alone
+            can cover too seldom.
         progress : bool
             Whether a run of over a second shows a progress bar.
         """

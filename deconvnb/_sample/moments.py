@@ -25,6 +25,9 @@ from .sample import Sample
 # case.
 _ALIKE = 2 + 1e-9
 _FEW_ROWS = 40  # with fewer, limits from standard errors cover under 90% of the time
+_LONG_TAIL = (
+    3.0  # a skewness of the rows; with less, Student's limits cover well enough
+)
 _MOST_STEPS = 200  # of the search for var(W), which usually takes ten
 
 
@@ -129,16 +132,29 @@ class SampleMoments:
         return RemlProfile(sample.x - sample.error.moment(1), noise, counts)
 
     def mean(self, level: float) -> tuple[float, float]:
-        """The normal interval, widened if it rests on few rows."""
-        mean = self.moments(1)[0]
-        reach = point_multiplier(level, self._sample.df) * self._standard_error(
-            self._deviations, 1
-        )
-        limits = mean - reach, mean + reach
+        """The normal interval, widened if it rests on few rows or on a long tail."""
+        mean, se = self.moments(1)[0], self._standard_error(self._deviations, 1)
+        t = point_multiplier(level, self._sample.df)
+        below, above = (max(t, self._skewed_multiplier(t, side)) for side in (-1, 1))
+        limits = mean - below * se, mean + above * se
         with suppress(ValueError):  # the error's variance may be unknown
             if model := self._reml:
                 return _span(limits, model.mean(level))
         return limits
+
+    def _skewed_multiplier(self, t: float, side: int) -> float:
+        """Hall's (1992) cubic transformation of Student's statistic, inverted.
+
+        A sample that lacks a long tail's values has too low a mean and too small a
+        standard error, both at once.
+        """
+        sample = self._weighted(1)
+        terms = side * sample.shares * self._deviations
+        skewness = np.sum((terms / (norm(terms) or 1)) ** 3)  # that of the mean
+        if skewness * math.sqrt(sample.n_effective) < _LONG_TAIL:
+            return t
+        a = skewness / 3
+        return float((1 - np.cbrt(max(1 - 3 * a * (t + a / 2), 0))) / a)
 
     def sd(self, level: float) -> tuple[float, float]:
         """Limits from the variance's standard error, widened if rows are few."""

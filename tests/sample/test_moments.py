@@ -81,3 +81,13 @@ def test_limits_cover_in_a_small_table_even_with_one_precise_row(n, spread, prec
         low, high = np.transpose([moments.mean(0.95), moments.sd(0.95)])
         held.append((low <= [0, spread]) & (high >= [0, spread]))
     assert np.sum(held, axis=0).min() >= 51
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_mean_of_a_long_tail_is_covered(sign):
+    """Student's limits cover 88% of these samples."""
+    samples = sign * np.random.default_rng(0).lognormal(0, 1.5, (1000, 200))
+    exact = (SampleMoments(Sample(x, dn.Normal(sd=0))) for x in samples)
+    low, high = np.transpose([moments.mean(0.95) for moments in exact])
+    truth = sign * np.exp(1.5**2 / 2)
+    assert np.mean((low <= truth) & (truth <= high)) > 0.9
