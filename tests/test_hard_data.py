@@ -153,3 +153,10 @@ def test_the_bundled_pressures_have_a_smooth_law_and_the_likelihood_s_median():
     other = dn.deconvolve(x, error, method="likelihood")
     assert fit.median() == pytest.approx(other.median(), abs=0.3)
     assert fit.pdf(np.arange(110, 135)).min() > 0.01
+
+
+def test_limits_for_no_spread_stay_within_known_bounds():
+    x = 0.1 + 1.05 * stats.norm.ppf(np.arange(0.5, 50) / 50)
+    with pytest.warns(dn.DeconvolutionWarning, match="moved inside"):
+        fit = dn.deconvolve(x, dn.Normal(sd=1), support=(0, None))
+    assert fit.cdf_interval(-0.01).high == 0 and fit.ppf_interval(0.9).low == 0

@@ -62,7 +62,7 @@ class JoinedLimits:
     ) -> Limits:
         sources: list[Uncertainty | DiscreteLaws] = [self._own, *self._second_opinion]
         if self._homogeneous(level):
-            points = np.array(self.mean(level))[:, None]
+            points = np.clip(self.mean(level), *self._settings.support)[:, None]
             sources.append(DiscreteLaws(points, np.ones((2, 1))))
         lows, highs = zip(*map(limits, sources), strict=True)
         return np.min(lows, axis=0), np.max(highs, axis=0)

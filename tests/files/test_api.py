@@ -183,3 +183,14 @@ def test_the_released_keys_of_the_json_remain(data):
     assert set(released.split()) <= set(found)
     assert {"family", "sd", "sd_column", "estimated", "scale"} <= set(found["error"])
     assert found["bandwidth"] == {"value": None, "rule": None, "scale": "original"}
+
+
+def test_a_negative_replicate_weight_is_used():
+    rng = np.random.default_rng(0)
+    x, weights = rng.normal(size=200), rng.choice([0.5, 1.5], (200, 16))
+    weights[0, 0] = -0.5
+    table = pd.DataFrame(weights).add_prefix("rep").assign(x=x, wt=1.0)
+    design = {"replicate_weight_columns": ["rep*"], "replicate_scale": 0.25}
+    mean = dn.analyse(table, "x", sd=0.1, weight_column="wt", **design).table.iloc[0]
+    se = np.sqrt(0.25 * np.sum((x @ weights / weights.sum(axis=0) - x.mean()) ** 2))
+    assert (mean.high - mean.low) / 2 == pytest.approx(2.12 * se, rel=0.02)  # t on 16
