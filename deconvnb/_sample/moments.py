@@ -25,9 +25,9 @@ from .sample import Sample
 # case.
 _ALIKE = 2 + 1e-9
 _FEW_ROWS = 40  # with fewer, limits from standard errors cover under 90% of the time
-_LONG_TAIL = (
-    3.0  # a skewness of the rows; with less, Student's limits cover well enough
-)
+# Student's limits cover well enough unless the skewness of the rows passes the first of
+# these, and that of their mean the second.
+_SKEWED_ROWS, _SKEWED_MEAN = 3.0, 0.1
 _MOST_STEPS = 200  # of the search for var(W), which usually takes ten
 
 
@@ -151,7 +151,7 @@ class SampleMoments:
         sample = self._weighted(1)
         terms = side * sample.shares * self._deviations
         skewness = np.sum((terms / (norm(terms) or 1)) ** 3)  # that of the mean
-        if skewness * math.sqrt(sample.n_effective) < _LONG_TAIL:
+        if skewness < max(_SKEWED_ROWS / math.sqrt(sample.n_effective), _SKEWED_MEAN):
             return t
         a = skewness / 3
         return float((1 - np.cbrt(max(1 - 3 * a * (t + a / 2), 0))) / a)
