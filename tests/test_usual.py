@@ -197,3 +197,15 @@ def test_the_bootstrap_keeps_a_given_bandwidth_on_its_own_scale():
     assert np.ptp(result.bootstrap_distribution[0]) == 0
     by_formula = np.ptp(fit.ppf_interval(0.9)) / 4
     assert by_formula / 3 < result.standard_error[1] < 1.5 * by_formula
+
+
+def test_nearby_powers_keep_the_plain_factor_if_the_fit_does():
+    """Then the mean of every curve behind the limits is the mean reading."""
+    rng = np.random.default_rng(0)
+    readings = rng.lognormal(0, 0.5, (20_000, 1)) * rng.gamma(3, 1, (20_000, 2))
+    fit = dn.deconvolve_replicates(readings, transform="auto")
+    estimates = fit._estimate.uncertainty._estimates
+    assert len(estimates) == 3
+    for estimate in estimates:
+        points, masses = estimate.distribution.atoms()
+        assert points @ masses == pytest.approx(readings.mean(), rel=1e-9)

@@ -40,15 +40,16 @@ class Transformed(Readings):
 
     power: float = 1.0
 
-    def estimate(self, estimator: Estimator, support: Support) -> UsualEstimate:
-        def others() -> list[UsualEstimate]:
-            return [one.estimate(estimator, support) for one in self.neighbours()]
+    def estimate(
+        self, estimator: Estimator, support: Support, robust: bool = True
+    ) -> UsualEstimate:
+        def others(robust: bool) -> list[UsualEstimate]:
+            neighbours = self.neighbours()
+            return [one.estimate(estimator, support, robust) for one in neighbours]
 
         usual = UsualValue(self.typical_errors(), self.power)
-        fit_within = partial(estimator, self)
-        return UsualEstimate(
-            self, usual, self.amounts_and_weights(), support, fit_within, others
-        )
+        fit_within, readings = partial(estimator, self), self.amounts_and_weights()
+        return UsualEstimate(self, usual, readings, support, fit_within, others, robust)
 
     @abstractmethod
     def typical_errors(self) -> Array:

@@ -8,7 +8,7 @@ The expectation is over a few typical errors, as in Duan's smearing estimate.
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -184,6 +184,7 @@ class UsualEstimate(MappedEstimate):
     ``fit_within`` estimates V within given bounds, and ``others`` gives the estimates
     at nearby powers. The errors that m averages over leave out any skewness, and the
     occasions' effects. So m is scaled to match the ``readings``, which have weights.
+    If ``robust``, that factor may be winsorised, and the others follow its choice.
     """
 
     def __init__(
@@ -193,17 +194,19 @@ class UsualEstimate(MappedEstimate):
         readings: tuple[Array, Array],
         support: Support,
         fit_within: Callable[[Support], Estimate],
-        others: Callable[[], list["UsualEstimate"]],
+        others: Callable[[bool], list["UsualEstimate"]],
+        robust: bool,
     ) -> None:
         if support[1] <= 0:
             raise ValueError("With a transform, an upper bound must be above 0.")
-        self._sample, self._others = sample, others
         support = max(support[0], 0.0), support[1]
         inner = fit_within((-np.inf, np.inf))
         points, masses = inner.distribution.atoms()
         of_mean, factor = factors(
             sample.observed, readings, usual.readings(points), masses
         )
+        factor = factor if robust else of_mean
+        self._sample, self._others = sample, partial(others, factor != of_mean)
         usual = usual.scaled(factor)
         if support != (0, np.inf):  # only now can the bounds be put on V's scale
             low, high = usual.inverse(np.array(support)).tolist()
