@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from .._common import Array
-from .._sample import NOT_FREQUENCIES, Sample
+from .._sample import Sample
 from .basis import Basis
 
 if TYPE_CHECKING:
@@ -58,14 +58,10 @@ class Likelihood(ABC):
 
     def __init__(self, sample: Sample) -> None:
         self.sample, self.n = sample, sample.n_effective
-        if self.n < _FEWEST_ROWS - 1e-9:
-            count, remedy = f"{self.n:.3g}", "Supply more data."
-            if sample.weights is not None:
-                count = f"weights that leave an effective sample size of {count}"
-                remedy = f"{NOT_FREQUENCIES} Otherwise supply more data."
+        if shortfall := sample.shortfall(_FEWEST_ROWS):
             raise ValueError(
-                f"The likelihood method needs at least {_FEWEST_ROWS} units, and got "
-                f"{count}. {remedy}"
+                f"The likelihood method needs at least {_FEWEST_ROWS} units, and "
+                f"{shortfall}."
             )
 
     @abstractmethod

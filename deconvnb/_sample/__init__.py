@@ -13,12 +13,11 @@ from .homogeneity import heterogeneity
 from .long_table import LongTable
 from .moments import SampleMoments
 from .replicates import ERROR_FAMILIES, ReplicateTable, refuse_zeros
-from .sample import NOT_FREQUENCIES, Sample, check_support
+from .sample import Sample, check_support
 from .shares import share_limits
 
 __all__ = [
     "ERROR_FAMILIES",
-    "NOT_FREQUENCIES",
     "LongTable",
     "ReplicateTable",
     "Sample",

@@ -26,7 +26,7 @@ from .._survey import Design, Survey
 from .quantiles import weighted_quantiles
 
 _THINNED = 2**16  # values enough to place the 0.1% and 99.9% points
-NOT_FREQUENCIES = (
+_NOT_FREQUENCIES = (
     "Weights are not counts: if they are frequencies, repeat each row that many times."
 )
 _OMIT = 'Remove them; nan_policy="omit" drops the rows that hold a NaN.'
@@ -114,6 +114,20 @@ class Sample:
         if self.weights is None:
             return float(self.x.size)
         return float(1 / (self.weights @ self.weights))
+
+    def shortfall(self, fewest: int) -> str:
+        """If the rows are effectively fewer: "got so many", and what to do about it.
+
+        The last sentence is left open, for a further remedy.
+        """
+        if self.n_effective >= fewest - 1e-9:
+            return ""
+        if self.weights is None:
+            return f"got {self.n_effective:.3g}. Supply more data"
+        return (
+            f"got weights that leave an effective sample size of {self.n_effective:.3g}"
+            f". {_NOT_FREQUENCIES} Otherwise supply more data"
+        )
 
     @property
     def df(self) -> float:

@@ -5,7 +5,7 @@ import numpy as np
 from ..._common import Array
 from ..._laws import ErrorMix
 from ..._messages import Either, Message, Option, Text
-from ..._sample import NOT_FREQUENCIES, Sample
+from ..._sample import Sample
 from ..kernel import Kernel
 from ..remedies import LIKELIHOOD
 from .criteria import automatic, plug_in
@@ -72,15 +72,11 @@ def _check_rule(rule: str, kernel: Kernel) -> None:
 
 
 def _check_data(sample: Sample, outline: Outline) -> None:
-    if sample.n_effective < _FEWEST - 1e-9:
-        count, remedy = f"{sample.n_effective:.3g}", "Supply more data"
-        if sample.weights is not None:
-            count = f"weights that leave the equivalent of {count}"
-            remedy = f"{NOT_FREQUENCIES} Otherwise supply more data"
+    if shortfall := sample.shortfall(_FEWEST):
         raise ValueError(
             Message(
                 "Too few observations to choose a bandwidth: it takes at least "
-                f"{_FEWEST}, and got {count}. {remedy}",
+                f"{_FEWEST}, and {shortfall}",
                 _OR_A_NUMBER,
             )
         )
