@@ -61,6 +61,7 @@ class RateIntervals:
     ) -> None:
         self._roots, self._predictive = roots.uncertainty, roots.predictive
         self._sample, self._family, self._law = sample, sample.family, law
+        self._two_classes: dict[float, DiscreteLaws | None] = {}  # by level
         self._mean, (*_, self._variance) = law.moments(2)
         self._top, one_event = self._family.support[1], 1 / np.quantile(sample.n, 0.9)
         self._seen = (
@@ -93,8 +94,11 @@ class RateIntervals:
     ) -> Limits:
         if not self._sample.identifies_spread:  # then the limits allow for any law
             return limits
-        moments = self.mean(level), self.sd(level)
-        laws = plausible_two_class_laws(self._sample, self._law, *moments, level)
+        if level not in self._two_classes:
+            self._two_classes[level] = plausible_two_class_laws(
+                self._sample, self._law, self.mean(level), self.sd(level), level
+            )
+        laws = self._two_classes[level]
         low, high = limits if laws is None else envelope(laws, at, level)
         return np.minimum(limits[0], low), np.maximum(limits[1], high)
 
