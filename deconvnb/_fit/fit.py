@@ -293,7 +293,8 @@ class _Population(Fit):
     @property
     def raw(self) -> Any:
         """The raw estimators of a refit aim at this law's own CDF and moments."""
-        return super().raw and self
+        _ = super().raw  # an AttributeError, unless the method is the kernel
+        return self
 
 
 def make_fit(sample: Kind, settings: Settings) -> Fit:
